@@ -1,0 +1,1 @@
+"""Reading and writing: tables, units, data sets and saved results."""
