@@ -106,5 +106,5 @@ def _read_virkler(path: Path) -> list[Specimen]:
         raise InputError(f"{path}: the checksum is not that of the published file; save it again from {_VIRKLER_URL}")
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Unknown encoding")  # the file declares none, and is ASCII
-        frame = rdata.read_rda(io.BytesIO(content), extension=".RData")["Virkler"]
+        frame = rdata.read_rda(io.BytesIO(content))["Virkler"]
     return read_tests(frame, size_unit="mm")
