@@ -1,0 +1,27 @@
+"""Failure probability of any limit state.
+
+A limit state ``g`` maps an ``(n, d)`` array to ``(n,)`` and fails where ``g <= 0``. Every method works in
+standard normal space and reaches the variables through a `StandardMap`.
+"""
+
+from bayesfcg.reliability.first_order import FormResult, form
+from bayesfcg.reliability.joint import Joint, StandardMap, StandardNormal
+from bayesfcg.reliability.line_sampling import conditional_pf
+from bayesfcg.reliability.marginals import from_standard
+from bayesfcg.reliability.plain_sampling import monte_carlo
+from bayesfcg.reliability.simulation import SimulationResult
+from bayesfcg.reliability.subset import SubsetResult, subset_simulation
+
+__all__ = [
+    "FormResult",
+    "Joint",
+    "SimulationResult",
+    "StandardMap",
+    "StandardNormal",
+    "SubsetResult",
+    "conditional_pf",
+    "form",
+    "from_standard",
+    "monte_carlo",
+    "subset_simulation",
+]

@@ -1,0 +1,90 @@
+"""What the simulation methods share: their result, its wording and the checks of their settings."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from numbers import Real
+
+import numpy as np
+from scipy.special import betaincinv, ndtri
+
+from bayesfcg.errors import InputError
+from bayesfcg.reliability.limit_state import LimitState
+
+Progress = Callable[[float], None]
+KEPT_POINTS = 2000
+
+
+@dataclass(frozen=True, eq=False)
+class SimulationResult:
+    """A simulated failure probability and its quality.
+
+    Attributes
+    ----------
+    pf, cov
+        The estimate and its coefficient of variation; 0 and infinity when no failure was reached.
+    upper_bound
+        A one-sided 95 % confidence bound on pf, also when no failure was reached.
+    converged, message
+        Whether the wanted cov was reached with g defined everywhere, and if not, what happened.
+    evaluations
+        The number of points at which g was evaluated.
+    failure_points
+        Up to 2,000 points in standard normal space, distributed as u given failure.
+    """
+
+    pf: float
+    cov: float
+    upper_bound: float
+    converged: bool
+    message: str
+    evaluations: int
+    failure_points: np.ndarray = field(repr=False)
+
+    @property
+    def beta(self) -> float:
+        """The generalised reliability index, -Φ^-1(pf)."""
+        return float(-ndtri(self.pf))
+
+
+def verdict(state: LimitState, pf: float, cov: float, target: float, bound: float) -> tuple[bool, str]:
+    """Return whether an estimate can be trusted, and the sentence that says so."""
+    spent = f"{state.evaluations:,} evaluations"
+    if pf == 0:
+        message = f"No failure was reached in {spent}; pf is below {bound:.2g} with 95 % confidence."
+    elif cov > target:
+        message = (
+            f"The coefficient of variation is {cov:.2g} after {spent}, short of the {target:g} asked for; "
+            f"pf is below {bound:.2g} with 95 % confidence."
+        )
+    elif pf == 1:
+        message = f"Every point failed in {spent}."
+    else:
+        message = f"Reached a coefficient of variation of {cov:.2g} in {spent}."
+    if state.undefined:
+        message += f" g was NaN at {state.undefined:,} points, which count as failures, so pf may be too high."
+    return bool(cov <= target and not state.undefined), message
+
+
+def binomial_bound(failures: float, trials: float) -> float:
+    """Return the one-sided 95 % Clopper-Pearson bound on a probability."""
+    return float(betaincinv(failures + 1, trials - failures, 0.95)) if failures < trials else 1.0
+
+
+def whole_number(value: float, name: str, least: int = 1) -> int:
+    """Check a count, which may be written as 1e6."""
+    if not isinstance(value, Real) or not least <= float(value) < np.inf or float(value) % 1:
+        raise InputError(f"{name} must be a whole number, {least} or more, not {value!r}")
+    return int(float(value))
+
+
+def check_cov(cov: float) -> None:
+    """Check a wanted coefficient of variation."""
+    if not isinstance(cov, Real) or not 0 < float(cov) <= 1:
+        raise InputError(f"cov must be above 0 and at most 1 (0.05 means 5 %), not {cov!r}")
+
+
+def child_generator(seed: int, number: int) -> np.random.Generator:
+    """Return the random stream of one chunk or run, which depends on nothing but the seed and its number."""
+    if not isinstance(seed, int | np.integer) or seed < 0:
+        raise InputError(f"seed must be a whole number, 0 or more, not {seed!r}")
+    return np.random.Generator(np.random.SFC64(np.random.SeedSequence(seed, spawn_key=(number,))))

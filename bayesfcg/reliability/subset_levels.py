@@ -1,0 +1,105 @@
+"""One run of subset simulation: from the whole space down through nested levels to failure."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from bayesfcg.reliability.limit_state import LimitState
+from bayesfcg.reliability.simulation import KEPT_POINTS, binomial_bound
+
+CHAIN_LENGTH = 10  # and a level keeps one point in this many
+SMALLEST_PF = 1e-20
+_MOST_LEVELS = 100
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """What a run found.
+
+    Every point descends from one of ``size`` independent points of the first level. ``concentration`` is the sum
+    of the squared shares that these families have in the failures. ``strata`` holds, for each level, the probability
+    that one point stands for and the sorted values of g that the next level does not cover.
+    """
+
+    size: int
+    pf: float
+    concentration: float
+    upper_bound: float
+    end: Literal["failure", "flat", "remote", "budget"]
+    strata: list[tuple[float, np.ndarray]]
+    failure_points: np.ndarray
+
+
+def descend(state: LimitState, size: int, budget: int, rng: np.random.Generator, tick: Callable[[], None]) -> Run:
+    """Run with ``size`` points a level, a multiple of `CHAIN_LENGTH`, keeping ``state.evaluations`` within budget."""
+    chains = size // CHAIN_LENGTH
+    u = rng.standard_normal((size, state.dimension))
+    values, family = state(u), np.arange(size)
+    probability, spread = 1.0, 0.8
+    strata: list[tuple[float, np.ndarray]] = []
+    end: Literal["failure", "flat", "remote", "budget"]
+    while True:
+        tick()
+        threshold = _next_threshold(values, chains)
+        inside = values <= threshold
+        if threshold <= 0 or not inside.any():
+            end = "failure" if (values <= 0).any() else "flat"
+            break
+        if probability < SMALLEST_PF or len(strata) == _MOST_LEVELS:
+            end = "remote"
+            break
+        if state.evaluations + size - chains > budget:
+            end = "budget"
+            break
+        strata.append((probability / size, np.sort(values[~inside])))
+        probability *= float(inside.mean())
+        seeds = np.resize(rng.permutation(np.flatnonzero(inside)), chains)
+        u[:chains], values[:chains], family = u[seeds], values[seeds], np.tile(family[seeds], CHAIN_LENGTH)
+        spread = _grow_chains(state, u, values, threshold, spread, rng)
+
+    failed = np.flatnonzero(values <= 0)
+    # Past the first level, the points are worth no more than their chains, and the level's own probability is uncertain.
+    trials = chains if strata else size
+    margin = np.exp(1.645 * np.sqrt(max(_concentration(family) - 1 / size, 0)))
+    bound = min(1.0, probability * margin * binomial_bound(len(failed) / size * trials, trials))
+    strata.append((probability / size, np.sort(values)))
+    points = u[rng.permutation(failed)[:KEPT_POINTS]]
+    return Run(size, probability * len(failed) / size, _concentration(family[failed]), bound, end, strata, points)
+
+
+def _concentration(family: np.ndarray) -> float:
+    return float(((np.bincount(family) / max(len(family), 1)) ** 2).sum())
+
+
+def _next_threshold(values: np.ndarray, wanted: int) -> float:
+    """Return a threshold with about ``wanted`` values at or below it, and never all of them."""
+    cut = np.partition(values, wanted)[wanted]
+    if cut <= 0:
+        return 0.0
+    if np.count_nonzero(values < cut) < wanted / 2 and cut < values.max():
+        return float(cut)  # a plateau with little below it is a level of its own
+    return float(np.nextafter(cut, -np.inf))
+
+
+def _grow_chains(
+    state: LimitState, u: np.ndarray, values: np.ndarray, threshold: float, spread: float, rng: np.random.Generator
+) -> float:
+    """Fill ``u`` and ``values`` with chains from the seeds in their first rows; return the adapted spread.
+
+    This is adaptive conditional sampling (Papaioannou, Betz, Zwirglmaier and Straub, 2015). The proposal
+    sqrt(1 - s²) u + s z leaves the standard normal law unchanged, so a move is refused only for leaving the level,
+    whatever the dimension. All chains step together, and s is steered to accept 44 % of the moves.
+    """
+    chains = len(u) // CHAIN_LENGTH
+    for step in range(1, CHAIN_LENGTH):
+        old, new = slice((step - 1) * chains, step * chains), slice(step * chains, (step + 1) * chains)
+        rng.standard_normal(out=u[new])
+        u[new] *= spread
+        u[new] += np.sqrt(1 - spread**2) * u[old]
+        values[new] = state(u[new])
+        refused = values[new] > threshold
+        u[new][refused], values[new][refused] = u[old][refused], values[old][refused]
+        spread = min(1.0, spread * float(np.exp(2 * (1 - refused.mean() - 0.44) / np.sqrt(step))))
+    return spread
