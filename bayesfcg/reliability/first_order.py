@@ -109,9 +109,9 @@ def _nearer(best: _Point | str, other: _Point | str) -> _Point | str:
 
 def _search(state: LimitState, u: np.ndarray, safe: bool, iterations: int) -> _Point | str:
     """Iterate from ``u``; return a design point or the reason for having none."""
-    value = state(u[None])[0]
+    value, noisy = state(u[None])[0], False
     for _ in range(iterations):
-        gradient = state.gradient(u, value)
+        gradient = state.gradient(u, value, step=0.05) if noisy else state.gradient(u, value)
         if not (np.isfinite(value) and np.isfinite(gradient).all()):
             return "g is infinite or NaN where the search stands"
         largest = np.abs(gradient).max()
@@ -120,7 +120,7 @@ def _search(state: LimitState, u: np.ndarray, safe: bool, iterations: int) -> _P
         slope = largest * norm(gradient / largest)
         alpha, gap = -gradient / slope, value / slope
         point = _Point(float(alpha @ u + gap), alpha)
-        angle = norm(u - (alpha @ u) * alpha) / max(norm(u), 1)
+        angle = norm(u - (alpha @ u) * alpha) / max(float(norm(u)), 1.0)
         if abs(gap) < 1e-5 and angle < 2e-4:
             return _verified(state, point, safe)
 
@@ -137,7 +137,10 @@ def _search(state: LimitState, u: np.ndarray, safe: bool, iterations: int) -> _P
                 return _verified(state, point, safe)
             if norm(u) > _FARTHEST - 0.5:
                 return f"g does not reach 0 within {_FARTHEST} standard deviations"
-            return "the search stalled: g has a step, a corner or noise there, or does not reach 0"
+            if noisy:
+                return "the search stalled: g has a step, a corner or noise there, or does not reach 0"
+            noisy = True
+            continue
         u, value = trials[np.argmin(merit)], values[np.argmin(merit)]
     return f"the search did not settle in {iterations} iterations"
 
@@ -153,7 +156,7 @@ def _verified(state: LimitState, point: _Point, safe: bool) -> _Point | str:
 
 
 def _ray_crossings(state: LimitState, safe: bool, reach: float, rng: np.random.Generator) -> np.ndarray:
-    """Return up to four points within ``reach`` at which g changes sign along an axis or a random ray, nearest first."""
+    """Return up to four points within ``reach`` where g changes sign on an axis or a random ray, nearest first."""
     size = state.dimension
     rays = rng.standard_normal((128, size))
     rays /= norm(rays, axis=1, keepdims=True)

@@ -64,9 +64,11 @@ class LimitState:
         return self.at(2 * len(u), points).reshape(2, -1)
 
     @np.errstate(all="ignore")
-    def gradient(self, u: np.ndarray, value: float) -> np.ndarray:
-        """Return central differences at ``u``, where g is ``value``; one-sided ones beside an infinite value."""
-        step = 0.005  # wide enough for noise of 1e-7 in g, and still a truncation error near 1e-5
+    def gradient(self, u: np.ndarray, value: float, step: float = 0.005) -> np.ndarray:
+        """Return central differences at ``u``, where g is ``value``; one-sided ones beside an infinite value.
+
+        The default step is wide enough for noise of 1e-7 in g, and still has a truncation error near 1e-5.
+        """
         ahead, behind = self.along_axes(u, step)
         one_sided = np.where(np.isfinite(ahead), ahead - value, value - behind)
         return np.where(np.isfinite(ahead - behind), (ahead - behind) / 2, one_sided) / step

@@ -10,7 +10,7 @@ from bayesfcg.reliability.joint import StandardNormal
 from bayesfcg.reliability.limit_state import Function, LimitState
 from bayesfcg.reliability.simulation import child_generator, whole_number
 
-_SCAN = np.array([-7, -3.5, -1.5, 0, 1.5, 3, 4.5, 6.5, 9, 14])
+_SCAN = np.array([-14, -5, -2, 0, 1.5, 3, 4.5, 6.5, 9, 14])
 _PILOT_LINES, _FEWEST_LINES, _MOST_LINES = 256, 32, 1024
 _WANTED_COV = 0.03
 
@@ -59,10 +59,21 @@ def conditional_pf(
     along = np.zeros(dimension)
     along[free] = np.nan_to_num(pointer[free], posinf=0, neginf=0)
     along, lines = _plan(state, along, free, _normal_points(_PILOT_LINES, free, dimension, rng))
-    offsets = _normal_points(lines, free, dimension, rng)
+    offsets, weights = _offsets(_normal_points(lines, free, dimension, rng), along, len(free))
     distinct = centres if held.size else centres[:1]
     blocks = np.array_split(distinct, -(-len(distinct) * lines // 2**16))
-    return np.resize(np.concatenate([_lines(state, block, offsets, along)[0].mean(axis=1) for block in blocks]), draws)
+    pf = [np.average(_lines(state, block, offsets, along)[0], axis=1, weights=weights) for block in blocks]
+    return np.resize(np.concatenate(pf), draws)
+
+
+def _offsets(points: np.ndarray, along: np.ndarray, free: int) -> tuple[np.ndarray, np.ndarray]:
+    """Return where the lines cross the plane normal to ``along``, and their importance weights.
+
+    A curved g fails most on outlying lines, so the lines are spread wider, as far as the dimension allows.
+    """
+    points = points - np.outer(points @ along, along)
+    width = 1 + 1.5 / max(free, 3)
+    return width * points, np.exp((1 - width**2) / 2 * norm(points, axis=1) ** 2)
 
 
 def _normal_points(count: int, columns: np.ndarray, dimension: int, rng: np.random.Generator) -> np.ndarray:
@@ -78,7 +89,7 @@ def _normal_points(count: int, columns: np.ndarray, dimension: int, rng: np.rand
     return points
 
 
-def _plan(state: LimitState, along: np.ndarray, free: np.ndarray, offsets: np.ndarray) -> tuple[np.ndarray, int]:
+def _plan(state: LimitState, along: np.ndarray, free: np.ndarray, pilot: np.ndarray) -> tuple[np.ndarray, int]:
     """Choose the direction and the number of lines, with the fixed coordinates at their medians.
 
     The given direction competes with the mean normal of g = 0 where the pilot's lines cross it.
@@ -91,14 +102,17 @@ def _plan(state: LimitState, along: np.ndarray, free: np.ndarray, offsets: np.nd
     best, least = along / norm(along), np.inf
     for _ in range(3):
         along = along / norm(along)
-        probability, roots = _lines(state, origin, offsets, along)
-        variance = np.var(probability / probability.mean())
+        offsets, weights = _offsets(pilot, along, len(free))
+        (probability,), roots = _lines(state, origin, offsets, along)
+        variance = np.mean(
+            (weights / weights.mean() * (probability / np.average(probability, weights=weights) - 1)) ** 2
+        )
         if not variance < least:
             break
         best, least = along, variance
         if least < _FEWEST_LINES * _WANTED_COV**2 / 100 or not len(roots):
             break
-        roots = roots[np.argsort(np.abs(roots @ along))[: max(len(roots) // 2, 1)]]
+        roots = roots[np.argsort(np.abs(roots @ along))[: max(len(roots) // 2, 1)]]  # the lines that matter most
         roots = roots[:: -(-len(roots) // 8)]
         normals = -np.array([state.gradient(u, value)[free] for u, value in zip(roots, state(roots), strict=True)])
         along = np.zeros(state.dimension)
@@ -114,8 +128,6 @@ def _lines(
 ) -> tuple[np.ndarray, np.ndarray]:
     """Return the ``(centres, offsets)`` probabilities of failure on each line, and the first centre's roots of g."""
     from scipy.optimize.elementwise import find_root  # slow to import
-
-    offsets = offsets - np.outer(offsets @ along, along)
 
     def points(t: np.ndarray, line: np.ndarray) -> np.ndarray:
         return centres[line // len(offsets)] + offsets[line % len(offsets)] + t[:, None] * along

@@ -32,7 +32,7 @@ def normal_factor(marginals: Sequence[Any], correlation: ArrayLike, names: Seque
         first, second = pairs[start : start + 4096].T
         series, target = coefficients[:, first] * coefficients[:, second], wanted[first, second]
         series = series[: np.flatnonzero(np.abs(series).max(axis=1) > 1e-16)[-1] + 1]
-        least, most = polyval(-1.0, series), polyval(1.0, series)
+        least, most = (-1.0) ** np.arange(len(series)) @ series, series.sum(axis=0)
         for k in np.flatnonzero((target <= least) | (target >= most))[:1]:
             raise InputError(
                 f"a correlation of {target[k]:g} between {names[first[k]]} and {names[second[k]]} is impossible: "

@@ -16,7 +16,7 @@ from bayesfcg.reliability.simulation import (
     verdict,
     whole_number,
 )
-from bayesfcg.reliability.subset_levels import CHAIN_LENGTH, Run, descend
+from bayesfcg.reliability.subset_levels import CHAIN_LENGTH, Run, bound_factor, descend
 
 _FIRST_SIZE = 4000
 _MOST_NUMBERS = 30_000_000  # in one level: 240 MB
@@ -106,7 +106,7 @@ def subset_simulation(
         size = int(min(max(missing, _FIRST_SIZE), 10 * total, largest, affordable))
 
     if pf:
-        bound = min(1.0, pf * float(np.exp(1.645 * reached)))
+        bound = min(1.0, pf * bound_factor(reached, len(runs[-1].strata) - 1, total))
         bound = max(bound, runs[0].upper_bound) if runs[0].end == "budget" else bound
     else:
         bound = max(runs, key=lambda run: run.size).upper_bound

@@ -60,13 +60,22 @@ def descend(state: LimitState, size: int, budget: int, rng: np.random.Generator,
         spread = _grow_chains(state, u, values, threshold, spread, rng)
 
     failed = np.flatnonzero(values <= 0)
-    # Past the first level, the points are worth no more than their chains, and the level's own probability is uncertain.
+    # Past the first level, the points are worth only their chains, and the level's own probability is uncertain.
     trials = chains if strata else size
-    margin = np.exp(1.645 * np.sqrt(max(_concentration(family) - 1 / size, 0)))
+    margin = bound_factor(np.sqrt(max(_concentration(family) - 1 / size, 0)), len(strata), size)
     bound = min(1.0, probability * margin * binomial_bound(len(failed) / size * trials, trials))
     strata.append((probability / size, np.sort(values)))
     points = u[rng.permutation(failed)[:KEPT_POINTS]]
     return Run(size, probability * len(failed) / size, _concentration(family[failed]), bound, end, strata, points)
+
+
+def bound_factor(cov: float, levels: int, size: int) -> float:
+    """Return the ratio of a 95 % upper bound to an unbiased, lognormal estimate from ``size`` points a level.
+
+    A small run has too few families to show its own error, so the variance is at least that of well-mixed chains.
+    """
+    variance = max(cov**2, 40 * levels / size)
+    return float(np.exp(1.645 * np.sqrt(variance) + variance / 2))
 
 
 def _concentration(family: np.ndarray) -> float:
