@@ -58,6 +58,7 @@ _NAMES: dict[str, tuple[float, _Dimension]] = {
     )
     for name in names.split()
 }
+_MULTIPLES = {"": 1.0, "-": 1.0, "k": 1e3, "kilo": 1e3, "thousand": 1e3, "'000": 1e3, "mega": 1e6, "million": 1e6}
 
 _LONGEST = 100
 _POWER = r"[+-]?(?:\d+/[1-9]\d*|\d*\.\d+|\d+)"
@@ -65,7 +66,19 @@ _TERM = re.compile(
     rf"(?P<join>\s*[*/·⋅×.-]\s*|\s*)(?P<root>√\s*)?(?P<name>[A-Za-zµμÅ_]+)"
     rf"(?:\s*\^\s*(?P<power>{_POWER})|\s*\^\s*[({{]\s*(?P<enclosed>{_POWER})\s*[)}}]|(?P<attached>{_POWER}))?"
 )
-_SYMBOLS = {"**": "^", "−": "-", "⁻": "-", "½": "1/2", "²": "2", "³": "3", "¹": "1", '"': "in", "″": "in", " per ": "/"}
+_SYMBOLS = {
+    "**": "^",
+    "−": "-",
+    "⁻": "-",
+    "½": "1/2",
+    "⁄": "/",
+    "²": "2",
+    "³": "3",
+    "¹": "1",
+    '"': "in",
+    "″": "in",
+    " per ": "/",
+}
 _QUANTITY = re.compile(r"([+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)\s*(.*)", re.DOTALL)
 
 
@@ -132,6 +145,34 @@ def quantity(text: str, kind: Kind) -> float:
     if not math.isfinite(value):
         raise InputError(f"{text!r} is too large a number")
     return value
+
+
+def is_usual_unit(text: str, kind: Kind) -> bool:
+    """Say whether text, which may be any word, is one of the field's own units of this kind."""
+    terms = _terms(text.strip())
+    if not terms or any(name not in _NAMES and name.lower() not in _NAMES for name, _ in terms):
+        return False
+    try:
+        factor(text, kind)
+    except InputError:
+        return False
+    return True
+
+
+def cycles_factor(unit: str) -> float | None:
+    """Return the cycles in one `unit` ("kcycles", "x1000", "10^6 cycles"), or None if it is no unit of a count.
+
+    A negative power of ten is not read: authors use it in both senses.
+    """
+    unit = re.sub(r"(?i)cycles?|cyc|counts?|\b(?:of|in|no|total|cumulative|elapsed)\b|[\s.#]", "", unit)
+    if unit == "M":
+        return 1e6
+    unit = re.sub(r"^[x×*·/](?=\d)", "", unit.lower())
+    if power := re.fullmatch(r"(?:10\^|10\*\*|1e\+?)0?(\d)", unit):
+        return 10.0 ** int(power[1])
+    if zeros := re.fullmatch(r"1(0{0,9})'?s?", unit.replace(",000", "000")):
+        return 10.0 ** len(zeros[1])
+    return _MULTIPLES.get(unit.removesuffix("s")) if unit != "s" else None
 
 
 def _terms(unit: str) -> list[tuple[str, float]] | None:

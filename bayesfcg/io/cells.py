@@ -1,0 +1,117 @@
+"""Converting the cells of one column, and making text safe to write into one."""
+
+import math
+import re
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bayesfcg.errors import InputError
+from bayesfcg.io.columns import Column, squash
+from bayesfcg.io.grid import Cell, as_text, quote
+from bayesfcg.io.numerals import Hints, Numeral, is_missing, parse, resolve
+
+_YES = "yes y true t hit found detected detect wahr ja"
+_NO = "no n false f miss missed notfound notdetected undetected nodetect falsch nein"
+_ANSWERS = dict.fromkeys(_YES.split(), 1.0) | dict.fromkeys(_NO.split(), 0.0)
+_SIGNAL_UNITS = ("V", "mV", "dB", "%", "%FSH")
+_FORMULA = re.compile(r"'*(?:\s*[=+\-@＝＋－＠]|[\t\r\n]|#(?:[\s#]|$))")
+
+
+@dataclass(frozen=True)
+class Numbers:
+    """A converted column: values (NaN where blank or bad), the cause for each bad cell, a doubt and the unit."""
+
+    values: NDArray[np.float64]
+    faults: dict[int, str]
+    doubt: str = ""
+    unit: str | None = None
+
+
+def escape_cell(text: str) -> str:
+    """Return text that a spreadsheet will not run as a formula, by putting an apostrophe in front where needed.
+
+    Use it on text only, before the CSV writer quotes it. The table reader takes the apostrophe off again.
+    """
+    return "'" + text if _FORMULA.match(text) else text
+
+
+def to_text(cells: list[Cell], column: Column) -> tuple[tuple[str, ...], dict[int, str]]:
+    """Return labels, and the cause for each bad cell."""
+    labels = tuple(text[1:] if text[:1] == "'" and _FORMULA.match(text) else text for text in map(as_text, cells))
+    faults = {row: "the cell is blank" for row, label in enumerate(labels) if not label and not column.blank}
+    for row, label in enumerate(labels):
+        if re.fullmatch(r"#(?:REF!|VALUE!|NAME\?|DIV/0!|N/A|NUM!)|\(a formula with no saved value\)", label):
+            faults[row] = f"{quote(label)} is a spreadsheet's error"
+    return labels, faults
+
+
+def to_answers(cells: list[Cell], column: Column) -> Numbers:
+    """Return 1 for yes and 0 for no."""
+    values, faults = np.full(len(cells), np.nan), {}
+    for row, cell in enumerate(cells):
+        numeral, word = parse(cell), squash(str(cell))
+        if numeral and not numeral.unit:
+            value = numeral.comma if numeral.point is None else numeral.point
+        else:
+            value = None if "?" in str(cell) else _ANSWERS.get(word)
+        if value in (0, 1):
+            values[row] = value
+        elif not (column.blank and is_missing(cell)):
+            cause = "the cell is blank" if cell == "" else f"{quote(cell)} is neither yes nor no"
+            faults[row] = f"{cause}; write 1 or 0, yes or no, hit or miss"
+    return Numbers(values, faults)
+
+
+def to_numbers(
+    cells: list[Cell], numerals: list[Numeral | None], column: Column, unit: str | None, hints: Hints
+) -> Numbers:
+    """Return values in the standard unit. `unit` is that of the whole column, if it has one."""
+    written = {numeral.unit for numeral in numerals if numeral}
+    if column.kind == "number" and unit is None and len(written) == 1 and written <= set(_SIGNAL_UNITS):
+        unit = next(iter(written))
+    if len(written) > 50:  # words, not units; look none of them up
+        scales: dict[str, float | str] = dict.fromkeys(written, "is not a number")
+        scales[""] = _scale("", column, unit)
+    else:
+        scales = {own: _scale(own, column, unit) for own in written}
+    usable = [scale for scale in scales.values() if not isinstance(scale, str)]
+    whole = column.kind == "count" and all(scale == 1 for scale in usable)
+    small = column.kind == "length" and all(scale >= 1 for scale in usable)
+    values, faults, doubt = resolve(cells, numerals, replace(hints, whole=whole, small=small))
+    for row, numeral in enumerate(numerals):
+        if numeral is None:
+            if not (column.blank and is_missing(cells[row])):
+                faults[row] = "the cell is blank" if cells[row] == "" else f"{quote(cells[row])} is not a number"
+        elif isinstance(scale := scales[numeral.unit], str):
+            faults[row] = f"{quote(cells[row])} {scale}"
+        elif row not in faults:
+            values[row] *= scale
+            if not math.isfinite(values[row]):
+                faults[row] = f"{quote(cells[row])} is not a finite number"
+            elif column.kind == "count" and values[row] < 0:
+                faults[row] = f"{quote(cells[row])} is negative"
+    array = np.array(values)
+    array[list(faults)] = np.nan
+    if column.kind == "count" and not whole:  # 1.1 thousand is 1100, not 1100.0000000000002
+        nearest = np.rint(array)
+        array = np.where(np.abs(array - nearest) <= 1e-15 * nearest, nearest, array)
+    return Numbers(array, faults, doubt, unit)
+
+
+def _scale(own: str, column: Column, unit: str | None) -> float | str:
+    """Return the factor for cells that end in the unit `own`, or what is wrong with them."""
+    if column.kind == "number":
+        return 1.0 if own in ("", unit) else "is not a plain number"
+    if not own:
+        if unit is None and column.kind != "count":
+            return "has no unit, while other cells have one"
+        return column.factor(unit or "")
+    try:
+        scale = column.factor(own)
+    except InputError as error:
+        return f"is not a number with a unit: {error}"
+    if unit is not None and not column.same_unit(own, unit) and (column.kind != "count" or column.factor(unit) != 1):
+        return f"is not in the column's unit, {quote(unit)}"
+    return scale

@@ -1,0 +1,134 @@
+"""A table as bare cells, before any of them has a meaning, and the limits on its size."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from itertools import zip_longest
+from numbers import Integral, Real
+
+from bayesfcg.errors import InputError
+
+MAX_BYTES = 100_000_000
+MAX_ROWS = 2_000_000
+MAX_COLUMNS = 20_000
+MAX_CELLS = 10_000_000
+HEADER_ROWS = 500  # the header is sought among this many rows
+
+Cell = str | int | float  # a blank cell is ""
+
+_INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060]")
+
+
+@dataclass(frozen=True)
+class Grid:
+    """The rows of a table that are not empty.
+
+    Attributes
+    ----------
+    name
+        The source, for messages.
+    rows, positions
+        The cells, and each row's number in the source.
+    noun
+        What the source calls a row: a line, a row or, once transposed, a column.
+    separator
+        What divided the cells of a text file: " " for any white space, "" for nothing. None for other sources.
+    doubts
+        What the user should hear about how the source was read.
+    """
+
+    name: str
+    rows: list[list[Cell]]
+    positions: list[int]
+    noun: str = "row"
+    separator: str | None = None
+    doubts: tuple[str, ...] = ()
+
+    def place(self, row: int) -> str:
+        """Return where a row is, such as ``line 7``."""
+        return f"{self.noun} {self.positions[row]}" if self.positions[row] >= 0 else "header"
+
+    def error(self, row: int, cause: str) -> InputError:
+        """Return the error for a fault in a row."""
+        return InputError(f"{self.name}, {self.place(row)}: {cause}")
+
+    def skipping(self, rows: list[int], what: str) -> tuple[str, ...]:
+        """Return the report on some skipped rows, if there are any."""
+        if not rows:
+            return ()
+        shown = [f"{self.place(row)} {quote(' '.join(map(str, self.rows[row])).strip())}" for row in rows[:3]]
+        count = f"{len(rows)} {self.noun}{'s' * (len(rows) > 1)}"
+        return (f"{self.name}: skipped {count} {what}: {', '.join(shown)}{', ...' * (len(rows) > 3)}",)
+
+    def transposed(self, top: int) -> "Grid":
+        """Return the rows from `top` on, turned into columns."""
+        check_size(self.name, cells=max(map(len, self.rows[top:])) * (len(self.rows) - top))
+        turned = collect(self.name, enumerate(map(list, zip_longest(*self.rows[top:], fillvalue="")), 1))
+        doubts = self.doubts + self.skipping(list(range(top)), "above the header")
+        return replace(turned, noun="column", doubts=doubts)
+
+
+# Says whether a way to split a file, or a sheet of a workbook, shows the header that is sought.
+Fits = Callable[[Grid], bool]
+
+
+def collect(name: str, numbered: Iterable[tuple[int, list[Cell]]]) -> Grid:
+    """Gather numbered rows into a grid, leaving out the empty ones and stopping at the limits."""
+    rows, positions, cells = [], [], 0
+    for position, row in numbered:
+        cells += len(row)
+        if position > MAX_ROWS or len(row) > MAX_COLUMNS or cells > MAX_CELLS:
+            check_size(name, position, len(row), cells)
+        if row.count("") < len(row):
+            rows.append(row)
+            positions.append(position)
+    return Grid(name, rows, positions)
+
+
+def check_size(name: str, rows: int = 0, columns: int = 0, cells: int = 0, size: int = 0) -> None:
+    """Refuse a table that is beyond a limit."""
+    limits = {"rows": MAX_ROWS, "columns": MAX_COLUMNS, "cells": MAX_CELLS, "bytes": MAX_BYTES}
+    for count, (noun, limit) in zip((rows, columns, cells, size), limits.items(), strict=True):
+        if count > limit:
+            raise InputError(f"{name}: the table is too large; the limit is {limit:,} {noun}")
+
+
+def to_cell(value: object) -> Cell:
+    """Turn a value from a workbook or a DataFrame into a cell. Dates and truth values become text."""
+    if value is None:
+        return ""
+    if isinstance(value, bool):
+        return str(value)
+    if isinstance(value, Integral):
+        return int(value) if abs(int(value)) < 10**300 else float("inf")
+    if isinstance(value, Real):
+        return float(value)
+    return visible(str(value)).strip()
+
+
+def visible(text: str) -> str:
+    """Drop the characters that have no width, and give accented letters one spelling."""
+    return text if text.isascii() else unicodedata.normalize("NFC", _INVISIBLE.sub("", text))
+
+
+def cell_at(row: list[Cell], index: int) -> Cell:
+    """Return a cell of a row that may end early."""
+    return row[index] if index < len(row) else ""
+
+
+def as_text(cell: Cell) -> str:
+    """Return a cell as a label: a spreadsheet's 12.0 is "12"."""
+    return repr(cell).removesuffix(".0") if isinstance(cell, float) else str(cell)
+
+
+def quote(cell: Cell) -> str:
+    """Return a cell for a message: quoted, short, and with control characters spelled out."""
+    text = as_text(cell)
+    return repr(text if len(text) <= 60 else text[:57] + "...")
+
+
+def listing(cells: Iterable[Cell]) -> str:
+    """Return the first few of some cells for a message."""
+    shown = [quote(cell) for cell in cells if cell != ""]
+    return ", ".join(shown[:8]) + ", ..." * (len(shown) > 8)

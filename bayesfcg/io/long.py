@@ -1,0 +1,91 @@
+"""Long tables of tests: a row for each reading."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from bayesfcg.errors import InputError
+from bayesfcg.io.columns import Column
+from bayesfcg.io.grid import Grid, listing, quote
+from bayesfcg.io.header import assign
+from bayesfcg.io.readings import Reading, make_specimen
+from bayesfcg.io.table import Table, extract
+
+_LOAD = re.compile(r"(?i)stress|load|force|sigma|σ|\bratio|amplitude|\b[sp][ _]?(?:max|min)|[\[( _](?:mpa|ksi|kn)\b")
+
+
+def read_long(grid: Grid, top: int, columns: Sequence[Column]) -> Reading:
+    """Read a table with the columns cycles and size, and perhaps specimen, stress_range and ratio."""
+    found, doubts = assign(grid, top, columns)
+    table = extract(grid, top, {index: (replace(c, blank=True), heading) for index, (c, heading) in found.items()})
+    doubts += table.doubts
+    if table.units.get("ratio", "1") not in ("1", "ratio", "dimensionless", "none"):
+        raise grid.error(top, f"the stress ratio is a plain number, and cannot be in {quote(table.units['ratio'])}")
+    blank = np.isnan(table.numbers["cycles"]) | np.isnan(table.numbers["size"])
+    if blank.all():
+        empty = "size" if np.isnan(table.numbers["size"]).all() else "cycles"
+        raise grid.error(top, f"no row has both cycles and a size; see the column {quote(table.headers[empty])}")
+    row_at = {position: at for at, position in enumerate(grid.positions)}
+    doubts += grid.skipping(
+        [row_at[table.positions[row]] for row in np.flatnonzero(blank)], "with no size or no cycles"
+    )
+
+    names, assumed = _names(table, blank) if "specimen" in table.text else _one_name(table, blank)
+    groups: dict[str, list[int]] = {}
+    for row, name in enumerate(names):
+        groups.setdefault(name, []).append(row)
+    specimens = []
+    for name, members in groups.items():
+        rows = np.array(members)
+        for key in {"stress_range", "ratio"} & table.numbers.keys():  # the load may stand on a row with no reading
+            given = rows[blank[rows] & ~np.isnan(table.numbers[key][rows])]
+            unset = rows[np.isnan(table.numbers[key][rows])]
+            if given.size:
+                table.numbers[key][unset] = table.numbers[key][given[0]]
+        if not blank[rows].all():
+            specimens.append(make_specimen(table, name, rows[~blank[rows]], "cycles", "size"))
+    if len(specimens) > 1 and all(specimen.sizes.size == 1 for specimen in specimens):
+        cause = f"{quote(table.headers['specimen'])} differs on every row, so no specimen has two readings"
+        raise grid.error(top, f"{cause}; if it only numbers the rows, remove or rename it")
+    if loads := [header for header in table.ignored if _LOAD.search(header)]:
+        advice = "a specimen's own load is read only from 'stress_range' and 'ratio'"
+        doubts += (f"{grid.name}: ignored {listing(loads)}; {advice}",)
+    return Reading(specimens, doubts + assumed)
+
+
+def _names(table: Table, blank: np.ndarray) -> tuple[list[str], tuple[str, ...]]:
+    """Return each row's specimen. A name may stand on the first row of its block alone, as in merged cells."""
+    names = list(table.text["specimen"])
+    unnamed = [row for row, name in enumerate(names) if not name and not blank[row]]
+    if not unnamed:
+        return names, ()
+    given = [name for name in names if name]
+    cycles, last = table.numbers["cycles"], -np.inf
+    for row, name in enumerate(table.text["specimen"]):
+        if name:
+            last = -np.inf
+        elif row == 0 or len(set(given)) < len(given) or cycles[row] < last:
+            raise InputError(f"{table.place(max(row, unnamed[0]), 'specimen')}: the specimen's name is missing")
+        else:
+            names[row] = names[row - 1]
+        last = np.fmax(last, cycles[row])
+    return names, (f"{table.name}: {len(unnamed)} rows with no specimen's name were given the name above them",)
+
+
+def _one_name(table: Table, blank: np.ndarray) -> tuple[list[str], tuple[str, ...]]:
+    """Make sure that a table with no specimen column is one test, and not several run together."""
+    rows = np.flatnonzero(~blank)
+    cycles, sizes = table.numbers["cycles"][rows], table.numbers["size"][rows]
+    steps, order = np.diff(cycles), np.lexsort((sizes, cycles))
+    repeats = bool((np.diff(cycles[order]) == 0).any())
+    if (steps < 0).any() and (steps > 0).any() and (repeats or (np.diff(sizes[order]) < 0).any()):
+        among = f" (is it one of {listing(table.ignored)}?)" if table.ignored else ""
+        raise InputError(
+            f"{table.place(rows[np.argmax(steps < 0) + 1], 'cycles')}: the cycles go back, as if another test began, "
+            f"but no column is called 'specimen'{among}; add or name it, or sort the rows of a single test"
+        )
+    signs = ["cycle counts repeat"] * repeats + [f"{listing(table.ignored)} went unused"] * bool(table.ignored)
+    doubt = f"{table.name}: read as one specimen, since no column is called 'specimen'; {' and '.join(signs)}"
+    return ["1"] * len(table), ((doubt,) if signs else ())

@@ -1,0 +1,116 @@
+"""Wide tables of tests: one column of sizes or of cycles, and a column of the other for each specimen."""
+
+import re
+from collections import Counter
+from dataclasses import replace
+
+import numpy as np
+
+from bayesfcg.errors import InputError
+from bayesfcg.io.body import STATISTIC
+from bayesfcg.io.columns import Column, Heading, any_heading, match, squash
+from bayesfcg.io.grid import Cell, Grid, as_text, cell_at, listing, quote
+from bayesfcg.io.header import Found
+from bayesfcg.io.numerals import is_number
+from bayesfcg.io.readings import Reading, make_specimen
+from bayesfcg.io.table import extract
+
+_ASIDE = re.compile(r"(?i)#?|no\.?|nr\.?|index|row|point|reading|unnamed: 0|totals?|sum|notes?|comments?|remarks?|date")
+_QUANTITY = re.compile(
+    r"(?i)(?:time|hours|load|force|stress|ratio|temp|temperature|freq|frequency|rate|da/dn|(?:d|δ|delta ?)[kna]|k ?max)"
+    r"(?:[ _]\D*)?"
+)
+
+
+def read_wide(grid: Grid, top: int, at: int, shared: Column, own: Column) -> Reading:
+    """Read a table whose column `at` is `shared` by all specimens, while each other holds one specimen's `own`."""
+    header = grid.rows[top]
+    heading = match(header[at], shared)
+    assert heading is not None
+    found, aside = _specimen_columns(grid, top, at, shared, own)
+    names = {column.key: heading.name for column, heading in found.values()}
+    table = extract(grid, top, {at: (shared, heading), **found})
+    doubts = list(table.doubts)
+    specimens, gaps = [], 0
+    for key, name in names.items():
+        rows = np.flatnonzero(~np.isnan(table.numbers[key]))
+        if not rows.size:
+            aside.append(name)
+            continue
+        gaps += int(rows[-1] - rows[0] + 1 - rows.size)
+        cycles, size = (key, shared.key) if shared.kind == "length" else (shared.key, key)
+        counts, sizes = table.numbers[cycles][rows], table.numbers[size][rows]
+        order = np.lexsort((counts, sizes))
+        falls = np.flatnonzero(np.diff(counts[order]) < 0)
+        if shared.kind == "length" and falls.size:
+            raise InputError(
+                f"{table.place(rows[order[falls[0] + 1]], key)}: fewer cycles than at a smaller size. A wide table "
+                "holds each specimen's cycles since its start, and blanks after its end; a long one needs a column "
+                "'cycles'"
+            )
+        specimens.append(make_specimen(table, name, rows, cycles, size))
+    if not specimens:
+        raise grid.error(top, f"no column for '{own.key}', and no specimen's numbers beside {quote(header[at])}")
+    shared_values = table.numbers[shared.key]
+    steps = np.diff(shared_values)
+    if len(set(shared_values)) < len(shared_values) and (steps < 0).any() and (steps > 0).any():
+        cause = f"{quote(header[at])} starts over, as in a long table, but there is no column for '{own.key}'"
+        raise grid.error(top, f"{cause} among {listing(header)}; call it '{own.key}', or name it outright")
+    if aside:
+        doubts.append(f"{grid.name}: not read as specimens: {listing(aside)}")
+    if gaps:
+        doubts.append(f"{grid.name}: skipped {gaps} blank cell{'s' * (gaps > 1)} between a specimen's readings")
+    if len(specimens) == 1 or not all(re.search(r"\d|^.$|\s.$", specimen.name) for specimen in specimens):
+        read = listing(specimen.name for specimen in specimens)
+        doubts.append(f"{grid.name}: no column is called '{own.key}', so each of these was read as a specimen: {read}")
+    return Reading(specimens, tuple(doubts))
+
+
+def _specimen_columns(grid: Grid, top: int, at: int, shared: Column, own: Column) -> tuple[Found, list[Cell]]:
+    """Return the columns that are specimens, and the headers of those set aside."""
+    header, body = grid.rows[top], grid.rows[top + 1 :]
+    width = len(header) if grid.separator else max(map(len, grid.rows[top:]))
+    others = {index: cell_at(header, index) for index in range(width) if index != at}
+    # "2a" in every header is the total length; in one of them it is a name, as in 1A, 2A, 3A.
+    total = all(re.search(r"(?i)(?<![^\W_])2a(?![^\W_])", str(cell)) for cell in others.values() if cell != "")
+    each = replace(own, blank=True, halved=own.halved if total else ())
+    found: Found = {}
+    aside: list[Cell] = []
+    for index, cell in others.items():
+        heading = any_heading(cell, each)
+        filled = [row[index] for row in body if index < len(row) and row[index] != ""]
+        counts_rows = len(filled) > 2 and [as_text(c) for c in filled] in (
+            [str(n) for n in range(start, start + len(filled))] for start in (0, 1)
+        )
+        if cell == "" and any(map(is_number, filled)) and not counts_rows:
+            raise grid.error(top, f"cell {index + 1} is blank, so the numbers that go with it have no specimen's name")
+        if (
+            _ASIDE.fullmatch(heading.name)
+            or STATISTIC.fullmatch(heading.name)
+            or not any(map(is_number, filled))
+            or (counts_rows and (own.kind == "count" or index < at))
+        ):
+            aside += [cell] * (cell != "")
+        elif _QUANTITY.fullmatch(heading.name) or _repeats_axis(heading.name, shared):
+            cause = f"no single column for '{own.key}', and {quote(cell)} does not look like a specimen of a wide table"
+            raise grid.error(top, f"{cause}; use the columns specimen, cycles and size, or name them outright")
+        else:
+            found[index] = (replace(each, key=f"{own.key} {index}"), _named(heading, each))
+    twice = [name for name, count in Counter(heading.name for _, heading in found.values()).items() if count > 1]
+    if twice:
+        raise grid.error(top, f"more than one column is called {quote(twice[0])}; give each specimen its own name")
+    return found, aside
+
+
+def _repeats_axis(name: str, shared: Column) -> bool:
+    """Say whether a header is like "cycles 2" beside "cycles", as where each specimen has a pair of columns."""
+    stem = squash(name).rstrip("0123456789")
+    return len(stem) > 1 and stem in shared.names
+
+
+def _named(heading: Heading, column: Column) -> Heading:
+    """In "Cycles (S1)" the bracket holds the specimen's name."""
+    labels = [remark for remark in heading.remarks if not column.is_unit(remark) and squash(remark) not in column.names]
+    if squash(heading.name) in column.names and len(labels) == 1 and re.fullmatch(r"[^\W\dx]+[ -]?\d+", labels[0]):
+        return Heading(f"{heading.name} ({labels[0]})", tuple(r for r in heading.remarks if r != labels[0]))
+    return heading
