@@ -1,5 +1,6 @@
 """The map from one standard normal variable to one SciPy distribution."""
 
+import warnings
 from collections.abc import Callable
 from typing import Any
 
@@ -59,6 +60,7 @@ def from_standard(distribution: Any, u: ArrayLike) -> np.ndarray:
         return loc + scale * CLOSED_FORMS[family](u, shape)
     x = np.empty(u.shape)
     upper = u > 0
-    x[upper] = distribution.isf(ndtr(-u[upper]))
-    x[~upper] = distribution.ppf(ndtr(u[~upper]))
+    with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # some solvers complain far out
+        x[upper] = distribution.isf(ndtr(-u[upper]))
+        x[~upper] = distribution.ppf(ndtr(u[~upper]))
     return x

@@ -83,10 +83,10 @@ def _concentration(family: np.ndarray) -> float:
 
 
 def _next_threshold(values: np.ndarray, wanted: int) -> float:
-    """Return a threshold with about ``wanted`` values at or below it, and never all of them."""
+    """Return a threshold with about ``wanted`` values at or below it, or 0 when enough of them fail."""
+    if np.count_nonzero(values <= 0) >= wanted / 2:
+        return 0.0  # one more level would cost more than the variance that it saves
     cut = np.partition(values, wanted)[wanted]
-    if cut <= 0:
-        return 0.0
     if np.count_nonzero(values < cut) < wanted / 2 and cut < values.max():
         return float(cut)  # a plateau with little below it is a level of its own
     return float(np.nextafter(cut, -np.inf))

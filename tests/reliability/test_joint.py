@@ -38,6 +38,12 @@ def test_both_tails_match_scipy(marginal):
     assert from_standard(marginal, 0.0) == pytest.approx(marginal.median())
 
 
+def test_a_quantile_solver_that_struggles_far_out_stays_quiet():
+    joint = Joint([stats.invgauss(0.5), stats.norm()], [[1, 0.5], [0.5, 1]])
+    x = joint.from_standard(np.random.default_rng(1).standard_normal((20_000, 2)))
+    assert np.corrcoef(x.T)[0, 1] == pytest.approx(0.5, abs=0.02)
+
+
 def test_columns_keep_their_order():
     u = np.random.default_rng(1).standard_normal((5, len(MARGINALS)))
     expected = np.column_stack([m.ppf(stats.norm.cdf(u[:, i])) for i, m in enumerate(MARGINALS)])
