@@ -1,0 +1,125 @@
+"""What laws, geometries, loads and scatter models share: named parameters that may be uncertain."""
+
+import copy
+import dataclasses
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from numbers import Real
+from typing import Any, ClassVar, Self, TypeAlias
+
+import numpy as np
+
+from bayesfcg.errors import InputError
+
+Value: TypeAlias = Any
+"""A number, or a frozen ``scipy.stats`` distribution. In a batch of sampled parts, an array."""
+
+UNITS = {"length": "mm", "stress": "MPa", "force": "kN", "intensity": "MPa·√m", "rate": "mm/cycle"}
+
+
+@dataclass(frozen=True)
+class Domain:
+    """The kind of unit of a parameter and the open interval that it lies in; ``closed`` admits the ends."""
+
+    unit: str | None = None
+    low: float = -math.inf
+    high: float = math.inf
+    closed: bool = False
+
+    def check(self, name: str, value: Value) -> None:
+        """Refuse a number, or a distribution's median, outside the domain."""
+        if isinstance(value, np.ndarray) and value.ndim:
+            return
+        if isinstance(value, bool) or not (is_random(value) or isinstance(value, Real | np.ndarray)):
+            raise InputError(f"{name} must be a number or a frozen scipy.stats distribution, not {value!r}")
+        centre = median(value)
+        if self.low < centre < self.high or (self.closed and centre in (self.low, self.high)):
+            return
+        above, below = ("at least", "at most") if self.closed else ("above", "below")
+        limits = [f"{word} {end:g}" for word, end in ((above, self.low), (below, self.high)) if math.isfinite(end)]
+        wanted = " and ".join(limits) if limits and math.isfinite(centre) else "a finite number"
+        raise InputError(f"{'the median of ' * is_random(value)}{name} must be {wanted}, not {centre:g}")
+
+
+def parameter(
+    unit: str | None = None, low: float = -math.inf, high: float = math.inf, closed: bool = False, **field: Any
+) -> Any:
+    """Declare a numeric field of a dataclass, with its `Domain`. Other keywords go to `dataclasses.field`."""
+    return dataclasses.field(metadata={"domain": Domain(unit, low, high, closed)}, **field)
+
+
+def setting(unit: str | None = None, **field: Any) -> Any:
+    """Declare a field that is never uncertain: a word, a flag, or a list of numbers with the given kind of unit."""
+    return dataclasses.field(metadata={"setting": True, "unit": unit}, **field)
+
+
+def is_random(value: Any) -> bool:
+    """Whether a value is a distribution."""
+    return hasattr(value, "ppf")
+
+
+def median(value: Value) -> float:
+    """The number itself, or a distribution's median."""
+    return float(value.ppf(0.5) if is_random(value) else value)
+
+
+@dataclass(frozen=True)
+class Parametric:
+    """A frozen dataclass whose numeric fields may each be a number or a distribution."""
+
+    kind: ClassVar[str]
+    """The name that a study file uses."""
+
+    def __post_init__(self) -> None:
+        for name, value in self.parameters().items():
+            if value is not None:
+                self.domains()[name].check(name, value)
+
+    @classmethod
+    def domains(cls) -> dict[str, Domain]:
+        """The domain of each parameter, in the order of the fields."""
+        fields = dataclasses.fields(cls)
+        return {f.name: f.metadata.get("domain", Domain()) for f in fields if not f.metadata.get("setting")}
+
+    @classmethod
+    def kinds(cls) -> dict[str, type[Self]]:
+        """Every subclass that names a ``kind``, by that name."""
+        found = {cls.kind: cls} if "kind" in vars(cls) else {}
+        for subclass in cls.__subclasses__():
+            found = subclass.kinds() | found
+        return found
+
+    def parameters(self) -> dict[str, Value]:
+        """The value of each parameter, None where it is not given."""
+        return {name: getattr(self, name) for name in self.domains()}
+
+    def uncertain(self) -> dict[str, Value]:
+        """The parameters that are distributions."""
+        return {name: value for name, value in self.parameters().items() if is_random(value)}
+
+    def sampled(self, values: Mapping[str, Any]) -> Self:
+        """A copy that holds sampled values, each moved to the nearest end of its domain if it lies outside."""
+        batch, domains = copy.copy(self), self.domains()
+        for name, value in values.items():
+            object.__setattr__(batch, name, np.clip(value, domains[name].low, domains[name].high))
+        return batch
+
+    def at_median(self) -> Self:
+        """A copy with every distribution replaced by its median."""
+        return self.sampled({name: median(value) for name, value in self.uncertain().items()})
+
+
+def matrix(values: list[Any]) -> np.ndarray:
+    """Stack numbers and equally long arrays as columns. Numbers alone give one row, which stands for every sample."""
+    table = np.empty((max((np.size(value) for value in values), default=1), len(values)))
+    for i, value in enumerate(values):
+        table[:, i] = value
+    return table
+
+
+def arguments_of(distribution: Any) -> tuple[str, dict[str, float]]:
+    """A frozen SciPy distribution's family, and its arguments by name: the shapes, then loc and scale."""
+    names = [*(distribution.dist.shapes or "").replace(",", " ").split(), "loc", "scale"]
+    given = {"loc": 0.0, "scale": 1.0} | dict(zip(names, distribution.args, strict=False)) | distribution.kwds
+    return distribution.dist.name, {name: float(given[name]) for name in names}

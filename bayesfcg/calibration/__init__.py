@@ -1,0 +1,1 @@
+"""Calibration of a growth law and its scatter on test records."""

@@ -1,0 +1,35 @@
+"""Everything that differs between ArviZ 0.x (with PyMC 5) and ArviZ 1.x (with PyMC 6)."""
+
+import warnings
+from importlib.metadata import version
+from typing import Any
+
+import xarray as xr
+
+# ArviZ 0.23 announces its successor on import.
+warnings.filterwarnings("ignore", message=r"\s*ArviZ is undergoing", category=FutureWarning)
+
+
+def group(trace: Any, name: str) -> xr.Dataset:
+    """One group of an InferenceData or a DataTree."""
+    found = trace[name]
+    return found.to_dataset() if isinstance(found, xr.DataTree) else found
+
+
+def inference_data(groups: dict[str, xr.Dataset]) -> Any:
+    """What this ArviZ works on."""
+    if not version("arviz").startswith("0."):
+        return xr.DataTree.from_dict(groups)
+    import arviz
+
+    return arviz.InferenceData(**groups)
+
+
+def rhat_and_ess(posterior: xr.Dataset) -> tuple[float, float]:
+    """The largest R-hat and the smallest bulk or tail effective sample size."""
+    import arviz
+
+    tails = (0.05, 0.95)
+    sizes = arviz.ess(posterior, method="bulk"), arviz.ess(posterior, method="tail", prob=tails)
+    worst = max(float(values.max(skipna=False)) for values in arviz.rhat(posterior).data_vars.values())
+    return worst, min(float(values.min(skipna=False)) for size in sizes for values in size.data_vars.values())

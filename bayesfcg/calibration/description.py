@@ -1,0 +1,47 @@
+"""Laws, geometries, loads and priors as plain JSON values. Reading them back looks names up and runs no code."""
+
+import dataclasses
+from typing import Any
+
+import numpy as np
+from scipy import stats
+
+from bayesfcg._parameters import Parametric, arguments_of, is_random
+from bayesfcg.errors import InputError
+
+
+def encode(value: Any) -> Any:
+    """A value that `json` can write."""
+    if isinstance(value, Parametric):
+        fields = {f.name: encode(getattr(value, f.name)) for f in dataclasses.fields(value) if f.init}
+        return {"class": type(value).__name__, "fields": fields}
+    if is_random(value):
+        family, arguments = arguments_of(value)
+        return {"distribution": family, "arguments": arguments}
+    if isinstance(value, np.ndarray | np.generic):
+        return value.tolist()
+    return [encode(item) for item in value] if isinstance(value, list | tuple) else value
+
+
+def decode(value: Any) -> Any:
+    """The inverse of `encode`."""
+    if isinstance(value, list):
+        return tuple(decode(item) for item in value)
+    if not isinstance(value, dict):
+        return value
+    if "distribution" in value:
+        family = getattr(stats, value["distribution"], None)
+        if not isinstance(family, stats.rv_continuous):
+            raise InputError(f"'{value['distribution']}' is not a distribution")
+        return family(**value["arguments"])
+    known = _subclasses(Parametric)
+    if value["class"] not in known:
+        raise InputError(f"it uses the class {value['class']}; define or import that class before loading it")
+    return known[value["class"]](**{name: decode(item) for name, item in value["fields"].items()})
+
+
+def _subclasses(base: type) -> dict[str, type]:
+    found = {base.__name__: base}
+    for subclass in base.__subclasses__():
+        found |= _subclasses(subclass)
+    return found

@@ -1,0 +1,204 @@
+"""The statistical model of a set of tests."""
+
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from bayesfcg._bounds import bound
+from bayesfcg._kernels import Array
+from bayesfcg._parameters import Value
+from bayesfcg.calibration.density import Density
+from bayesfcg.calibration.sampler import Progress, Settings, sample_density
+from bayesfcg.calibration.unknowns import GAUGE, Unknowns
+from bayesfcg.errors import InputError, suggest
+from bayesfcg.loads import Load
+from bayesfcg.mechanics.experiment import Experiment
+from bayesfcg.mechanics.geometries import Geometry
+from bayesfcg.mechanics.laws import GrowthLaw
+from bayesfcg.records import Specimen
+from bayesfcg.scatter import RandomField, Scatter
+
+if TYPE_CHECKING:
+    from bayesfcg.calibration.result import Calibration
+
+
+@dataclass(frozen=True, eq=False)
+class CalibrationModel:
+    """Test records, with the law and the scatter model to calibrate on them. ``print`` shows every prior.
+
+    In ``law`` and ``scatter``, a number is held fixed, a frozen ``scipy.stats`` distribution is the prior, and a
+    parameter that is left out gets its default prior.
+
+    Parameters
+    ----------
+    specimens
+        The records, from `read_tests` or `load_dataset`.
+    geometry, load
+        Those of the tests. A specimen's own stress range and ratio replace the load's.
+    gauge_sd
+        The standard deviation of one size reading in mm: a number, a prior, or None for the default prior.
+    """
+
+    specimens: Sequence[Specimen] = field(repr=False)
+    law: GrowthLaw
+    geometry: Geometry
+    load: Load
+    _: KW_ONLY
+    scatter: Scatter = field(default_factory=RandomField)
+    gauge_sd: Value = None
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "specimens", tuple(self.specimens))
+        for name, kind in (("law", GrowthLaw), ("geometry", Geometry), ("load", Load), ("scatter", Scatter)):
+            if not isinstance(getattr(self, name), kind):
+                raise InputError(f"{name} must be an instance of a {kind.__name__} class, not {getattr(self, name)!r}")
+        if self.gauge_sd is not None:
+            GAUGE.check("gauge_sd", self.gauge_sd)
+        if not self._unknowns.priors:
+            raise InputError("every parameter is fixed, so there is nothing to calibrate")
+        for specimen in self._tests.specimens if self.gauge_sd == 0 else ():
+            if np.any(np.diff(specimen.sizes) <= 0):
+                raise InputError(f"gauge_sd is 0, but a reading of specimen '{specimen.name}' repeats or falls")
+
+    @cached_property
+    def _tests(self) -> Experiment:
+        usable = tuple(specimen for specimen in self.specimens if np.ptp(specimen.cycles) > 0)
+        return Experiment(usable, self.geometry, self.load)
+
+    @cached_property
+    def _unknowns(self) -> Unknowns:
+        return Unknowns.of(self._tests, self.law, self.scatter, self.gauge_sd)
+
+    @cached_property
+    def _density(self) -> Density:
+        return Density.of(self._tests, self._unknowns, self.scatter)
+
+    @property
+    def common_load(self) -> Load | None:
+        """The load of every specimen, or None if it differs between them."""
+        tests = self._tests
+        return tests.load_of(tests.specimens[0]) if np.all(tests.levels == tests.levels[0]) else None
+
+    @property
+    def priors(self) -> dict[str, Any]:
+        """The prior of each free parameter, as a frozen ``scipy.stats`` distribution."""
+        return {name: prior.distribution for name, prior in self._unknowns.priors.items()}
+
+    def __str__(self) -> str:
+        increments = sum(len(specimen.cycles) - 1 for specimen in self._tests.specimens)
+        lines = [
+            f"{type(self.law).__name__} law with {self.scatter.kind} scatter, "
+            f"for {len(self._tests.specimens)} specimens and {increments:,} increments",
+            f"ln_rate is ln da/dN (mm/cycle) at ΔK = {self._unknowns.reference[0]:.4g} MPa·√m",
+        ]
+        hidden = self.scatter.terms().keys() - self.scatter.domains().keys()
+        for name, given in self._unknowns.given.items():
+            if name not in hidden:
+                lines.append(f"  {name:<20}" + (f"= {given:g}" if isinstance(given, float) else f"~ {given}"))
+        return "\n".join(lines)
+
+    def fit(
+        self,
+        draws: int = Settings.draws,
+        *,
+        tune: int = Settings.tune,
+        chains: int = Settings.chains,
+        target_accept: float = Settings.target_accept,
+        seed: int = 1,
+        pymc_model: Any = None,
+        progress: Progress | None = None,
+    ) -> "Calibration":
+        """Sample the posterior with NUTS.
+
+        Parameters
+        ----------
+        draws, tune, chains, target_accept
+            Draws and tuning steps per chain, the number of chains, and the acceptance rate that tuning aims for.
+        pymc_model
+            A ``pm.Model`` in which `observe` was called, to sample instead. By default the density of `to_pymc` is
+            sampled without its graph, which saves compiling it.
+        progress
+            Called with the fraction done.
+        """
+        from bayesfcg.calibration.assemble import assemble
+
+        if not 0 < target_accept < 1:
+            raise InputError(f"target_accept must lie between 0 and 1, not {target_accept:g}")
+        settings = Settings(draws, tune, chains, target_accept, seed)
+        if pymc_model is not None:
+            import nutpie
+
+            posterior, statistics = settings.run(nutpie.compile_pymc_model(pymc_model))
+            if "crack_growth" not in posterior:
+                raise InputError("pymc_model has no likelihood of these tests: call observe() inside it")
+            others = posterior.drop_vars([name for name in posterior if str(name).endswith(("__", "_standard"))])
+            values = others["crack_growth"].to_numpy()
+            return assemble(self, values, statistics, seed, others.drop_vars("crack_growth"))
+        density = self._density
+        points, statistics = sample_density(density, density.mode, density.spread(), settings, progress)
+        priors = self._unknowns.priors.values()
+        free = np.stack([bound(points[..., i], prior.low, prior.high) for i, prior in enumerate(priors)], axis=-1)
+        return assemble(self, np.apply_along_axis(self._unknowns.values, -1, free), statistics, seed)
+
+    def to_pymc(self) -> Any:
+        """This model as a ``pm.Model``."""
+        import pymc as pm
+
+        with pm.Model() as model:
+            self.observe()
+        return model
+
+    def observe(self, **variables: Any) -> Any:
+        """Add the likelihood of the tests to the ``pm.Model`` in context, and return that potential.
+
+        Each keyword gives a free parameter as a PyMC variable or expression; the others get this model's priors. The
+        coefficient is one of ``ln_rate``, ``ln_C`` and ``C``, the last two in the law's units. The likelihood's
+        argument is recorded as ``crack_growth``. To observe two sets of tests, nest a named ``pm.Model`` for each.
+        """
+        import pymc as pm
+        import pytensor.tensor as pt
+
+        from bayesfcg.calibration.op import ValueAndGradient
+
+        unknowns, forms = self._unknowns, ("ln_rate", "ln_C", "C")
+        coefficient, *twice = [name for name in forms if name in variables] or [unknowns.coefficient]
+        known = [*forms, *(name for name in unknowns.priors if name not in forms)]
+        for name in variables.keys() - known:
+            raise InputError(f"'{name}' is not a free parameter of this model; {suggest(name, known)}")
+        if twice:
+            raise InputError(f"give {coefficient} or {twice[0]}, not both")
+        values = []
+        for name in (coefficient, *list(unknowns.given)[1:]):
+            if name not in variables and name in unknowns.priors:
+                variables[name] = pm.Deterministic(name, unknowns.priors[name].variable(name))
+            values.append(pt.as_tensor(variables.get(name, unknowns.given.get(name))).astype("float64"))
+        values[0] = pt.log(values[0]) if coefficient == "C" else values[0]
+        shape = pt.stack(values)[unknowns.shape]
+        values[0] += ValueAndGradient(lambda x: unknowns.shift(coefficient, x))(shape)
+        vector = pm.Deterministic("crack_growth", pt.stack(values))
+        return pm.Potential("crack_growth_likelihood", ValueAndGradient(self._density.likelihood)(vector))
+
+    def prior_predictive(self, specimen: str | None = None, curves: int = 200, seed: int = 1) -> tuple[Array, Array]:
+        """Cycles and sizes, each ``(curves, points)``, of parts drawn from the priors and tested as ``specimen``."""
+        from bayesfcg.calibration.assemble import prior_population
+        from bayesfcg.calibration.curves import predictive_curves
+
+        return predictive_curves(self._tests, prior_population(self, curves, seed), specimen, curves, seed)
+
+
+def calibrate(
+    specimens: Sequence[Specimen],
+    law: GrowthLaw,
+    geometry: Geometry,
+    load: Load,
+    *,
+    scatter: Scatter | None = None,
+    gauge_sd: Value = None,
+    **sampling: Any,
+) -> "Calibration":
+    """Build a `CalibrationModel` and fit it. The other keywords, such as ``seed``, go to `CalibrationModel.fit`."""
+    model = CalibrationModel(specimens, law, geometry, load, scatter=scatter or RandomField(), gauge_sd=gauge_sd)
+    return model.fit(**sampling)

@@ -1,0 +1,103 @@
+"""A fitted calibration."""
+
+import os
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from bayesfcg._kernels import Array
+from bayesfcg.calibration import _versions
+from bayesfcg.calibration.curves import predictive_curves
+from bayesfcg.calibration.sampler import Diagnostics
+from bayesfcg.loads import Load
+from bayesfcg.mechanics.geometries import Geometry
+from bayesfcg.prediction.population import Population
+
+if TYPE_CHECKING:
+    from bayesfcg.calibration.model import CalibrationModel
+
+
+@dataclass(frozen=True, eq=False)
+class Calibration:
+    """The posterior of a `CalibrationModel`. Give it to `Component` as its ``growth``.
+
+    Attributes
+    ----------
+    model
+        What was fitted; ``model.to_pymc()`` gives the ``pm.Model``.
+    posterior, sample_stats
+        The draws and the sampler's statistics. ``C`` and ``ln_C`` are for mm/cycle and MPa·√m.
+    """
+
+    model: "CalibrationModel"
+    posterior: xr.Dataset = field(repr=False)
+    sample_stats: xr.Dataset = field(repr=False)
+    diagnostics: Diagnostics
+    population: Population = field(repr=False)
+
+    @property
+    def geometry(self) -> Geometry:
+        """The tests' geometry."""
+        return self.model.geometry
+
+    @property
+    def load(self) -> Load | None:
+        """The tests' load, or None if it differs between specimens."""
+        return self.model.common_load
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """Reasons to doubt the calibration."""
+        return self.population.warnings
+
+    @cached_property
+    def idata(self) -> Any:
+        """The draws and the readings for ArviZ: an ``InferenceData``, or a ``DataTree`` from ArviZ 1 on."""
+        from bayesfcg.calibration.storage import arviz_groups
+
+        return _versions.inference_data(arviz_groups(self))
+
+    def summary(self) -> pd.DataFrame:
+        """The mean, sd and quantiles of each of the population's parameters."""
+        scalars = {str(name): values for name, values in self.posterior.items() if values.ndim == 2}
+        fixed = {name: value for name, value in self.model.law.shape_parameters().items() if name not in scalars}
+        rows = {name: describe(np.ravel(values)) for name, values in (scalars | fixed).items()}
+        return pd.DataFrame.from_dict(rows, orient="index")
+
+    def specimen_summary(self) -> pd.DataFrame:
+        """The posterior mean and sd of each specimen's own parameters."""
+        columns = {}
+        for name, values in self.posterior.items():
+            if str(name).startswith("specimen_"):
+                label = str(name).removeprefix("specimen_")
+                columns |= {label: values.mean(("chain", "draw")), f"{label}_sd": values.std(("chain", "draw"))}
+        return xr.Dataset(columns).to_dataframe()
+
+    def posterior_predictive(
+        self, specimen: str | None = None, curves: int = 200, seed: int = 1
+    ) -> tuple[Array, Array]:
+        """Cycles and sizes, each ``(curves, points)``, of new parts with the load and the sizes of ``specimen``.
+
+        Without a name, that is the specimen whose crack grew most. The curves hold no gauge noise.
+        """
+        return predictive_curves(self.model._tests, self.population, specimen, curves, seed)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write a netCDF file that `load_calibration` and ArviZ open."""
+        from bayesfcg.calibration.storage import save
+
+        save(self, path)
+
+    def __str__(self) -> str:
+        table = self.summary().to_string(float_format="{:.4g}".format)
+        return "\n".join([table, str(self.diagnostics), *(f"Warning: {doubt}" for doubt in self.warnings)])
+
+
+def describe(samples: Array) -> dict[str, float]:
+    """The mean, the sd and the 5, 50 and 95 % quantiles."""
+    quantiles = zip(("q05", "q50", "q95"), np.quantile(samples, [0.05, 0.5, 0.95]).tolist(), strict=True)
+    return {"mean": float(np.mean(samples)), "sd": float(np.std(samples)), **dict(quantiles)}

@@ -1,0 +1,1 @@
+"""Growth laws, geometries, and the integration of life."""

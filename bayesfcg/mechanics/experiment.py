@@ -1,0 +1,78 @@
+"""A set of crack-growth tests: the specimens with their geometry and load."""
+
+import dataclasses
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from bayesfcg._kernels import Array
+from bayesfcg.errors import InputError
+from bayesfcg.loads import Load
+from bayesfcg.mechanics.geometries import Geometry
+from bayesfcg.mechanics.laws.base import Coverage
+from bayesfcg.records import Specimen
+
+
+@dataclass(frozen=True, eq=False)
+class Experiment:
+    """Specimens of one geometry. Each has the common load, with its own stress range and ratio where it gives them."""
+
+    specimens: tuple[Specimen, ...]
+    geometry: Geometry
+    load: Load
+
+    def __post_init__(self) -> None:
+        names = [specimen.name for specimen in self.specimens]
+        if len(set(names)) < len(names):
+            raise InputError(f"two specimens are named '{next(name for name in names if names.count(name) > 1)}'")
+        for part in (self.geometry, self.load):
+            for name in part.uncertain():
+                raise InputError(f"the tests' {name} must be a number, not a distribution")
+        if not any(specimen.sizes[-1] > specimen.sizes[0] for specimen in self.specimens):
+            raise InputError("no specimen has a crack that grows between two cycle counts")
+        for specimen, levels in zip(self.specimens, self.levels, strict=True):
+            self.geometry.check_fits(f"the largest size of specimen '{specimen.name}'", specimen.sizes.max())
+            if not levels[:, 0].max() > 0:
+                raise InputError(f"specimen '{specimen.name}' has no load: its stress range is zero")
+
+    def load_of(self, specimen: Specimen) -> Load:
+        """The load on one specimen."""
+        own = {"stress_range": specimen.stress_range, "ratio": specimen.ratio}
+        given = {name: value for name, value in own.items() if value is not None}
+        for name in given.keys() - self.load.domains().keys():
+            raise InputError(f"specimen '{specimen.name}' has its own {name}, which a {self.load.kind} load cannot use")
+        return dataclasses.replace(self.load, **given)
+
+    @cached_property
+    def levels(self) -> Array:
+        """``(specimens, levels, 3)``, as `Load.levels`."""
+        rows = []
+        for specimen in self.specimens:
+            load = self.load_of(specimen)
+            try:
+                rows.append(load.levels()[0])
+            except InputError as error:
+                raise InputError(f"specimen '{specimen.name}': {error}") from None
+        return np.array(rows)
+
+    @cached_property
+    def typical_ranges(self) -> Array:
+        """The cube root of each specimen's mean cubed stress range, MPa."""
+        return np.cbrt(np.sum(self.levels[..., 0] ** 3 * self.levels[..., 2], axis=1))
+
+    @cached_property
+    def span(self) -> float:
+        """The median growth of the specimens that grew, mm."""
+        spans = np.array([np.ptp(specimen.sizes) for specimen in self.specimens])
+        return float(np.median(spans[spans > 0]))
+
+    @cached_property
+    def coverage(self) -> Coverage:
+        """The ΔK and the stress ratios that were tested."""
+        unit = [self.geometry.intensity(specimen.sizes) for specimen in self.specimens]
+        low, high = np.array([k.min() for k in unit]), np.array([k.max() for k in unit])
+        ratios = self.levels[..., 1]
+        peaks = np.max(self.levels[..., 0] / (1 - ratios), axis=1)
+        ends = np.min(low * self.typical_ranges), np.max(high * self.typical_ranges), np.max(high * peaks)
+        return Coverage(*map(float, (*ends, ratios.min(), ratios.max())))

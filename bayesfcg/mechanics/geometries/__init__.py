@@ -1,0 +1,7 @@
+"""Geometries: the factor Y in K = Y σ √(π a)."""
+
+from bayesfcg.mechanics.geometries.base import Geometry
+from bayesfcg.mechanics.geometries.center_crack import CenterCrack
+from bayesfcg.mechanics.geometries.constant import ConstantGeometry
+
+__all__ = ["CenterCrack", "ConstantGeometry", "Geometry"]

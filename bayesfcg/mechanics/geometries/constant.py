@@ -1,0 +1,20 @@
+"""A geometry factor that does not change as the crack grows."""
+
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+from bayesfcg._parameters import Value, parameter
+from bayesfcg.mechanics.geometries.base import Geometry
+
+
+@dataclass(frozen=True)
+class ConstantGeometry(Geometry):
+    """Y = ``factor``: 1 for a through crack in a wide plate, 1.12 for an edge crack in one."""
+
+    kind: ClassVar[str] = "constant"
+    rising: ClassVar[bool] = True
+    factor: Value = parameter(low=0, default=1.0)
+
+    @staticmethod
+    def formula(size: float, p: Any) -> float:
+        return p[0]

@@ -1,0 +1,121 @@
+"""What every growth law provides."""
+
+import math
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import stats
+
+from bayesfcg._kernels import Array, kernel
+from bayesfcg._parameters import Parametric, Value, matrix, parameter, setting
+from bayesfcg.errors import InputError
+from bayesfcg.io import units
+from bayesfcg.mechanics._formula import LAW, address, call_law
+
+
+@dataclass(frozen=True)
+class Coverage:
+    """What a set of tests covers: ΔK and the largest K_max in MPa·√m, and the stress ratio."""
+
+    dk_low: float
+    dk_high: float
+    k_max: float
+    ratio_low: float
+    ratio_high: float
+
+
+@dataclass(frozen=True)
+class GrowthLaw(Parametric):
+    """A growth rate that is proportional to a coefficient ``C``.
+
+    A subclass adds its other parameters as fields and writes `formula`. Each parameter is a number or a
+    distribution. For a calibration, a number is held fixed, a distribution is the prior, and a parameter that is
+    left out gets its default prior.
+
+    Parameters
+    ----------
+    C, ln_C
+        The coefficient or its natural logarithm, in ``rate_unit`` for a ΔK in ``k_unit``.
+    rate_unit, k_unit
+        The units of ``C`` alone. Every other parameter is in the standard units.
+    """
+
+    C: Value = parameter(low=0, default=None)
+    ln_C: Value = parameter(default=None, kw_only=True)
+    rate_unit: str = setting(default="mm/cycle", kw_only=True)
+    k_unit: str = setting(default="MPa*m^0.5", kw_only=True)
+
+    extra_k_power: ClassVar[float] = 0.0
+    """``C`` multiplies stress intensity to the power ``m + extra_k_power``."""
+
+    @staticmethod
+    def formula(dk: float, ratio: float, size: float, p: Any) -> Any:
+        """da/dN in mm/cycle: 0 where the crack does not grow, infinity where it is unstable.
+
+        ``dk`` is in MPa·√m and ``size`` in mm. ``p[0]`` is C, followed by the subclass's parameters in order.
+        """
+        raise NotImplementedError
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.C is not None and self.ln_C is not None:
+            raise InputError("give C or ln_C, not both")
+        if self.unit_shift()[1] and "m" not in self.domains():
+            raise InputError("k_unit needs a law with an exponent m")
+
+    def default_priors(self, tests: Coverage) -> dict[str, Any]:
+        """The prior of each parameter other than C that has a default one."""
+        return {"m": stats.lognorm(0.5, scale=3.3)}
+
+    def unit_shift(self) -> tuple[float, float]:
+        """``(a, b)`` such that ln C in the standard units is ln C in this law's units plus ``a + b m``."""
+        logs = []
+        for name, kind in (("rate_unit", "rate"), ("k_unit", "intensity")):
+            try:
+                logs.append(math.log(units.factor(getattr(self, name), kind)))  # type: ignore[arg-type]
+            except InputError as error:
+                raise InputError(f"{name}: {error}") from None
+        return logs[0] - self.extra_k_power * logs[1], -logs[1]
+
+    def shape_parameters(self) -> dict[str, Value]:
+        """The parameters other than the coefficient."""
+        return {name: value for name, value in self.parameters().items() if name not in ("C", "ln_C")}
+
+    def constants(self) -> list[float]:
+        """Numbers that follow the parameters in ``p``, such as a table."""
+        return []
+
+    def arguments(self) -> Array:
+        """``p`` of `formula`, one row per sample."""
+        shape = self.shape_parameters()
+        coefficient = self.C if self.ln_C is None else np.exp(self.ln_C)
+        missing = [name for name, value in {"C": coefficient, **shape}.items() if value is None]
+        if missing:
+            raise InputError(f"{type(self).__name__} needs {' and '.join(missing)}: give a value, or calibrate")
+        offset, slope = self.unit_shift()
+        if offset or slope:
+            coefficient = coefficient * np.exp(offset + slope * shape.get("m", 0.0))
+        return matrix([coefficient, *shape.values(), *self.constants()])
+
+    def rate(self, dk: ArrayLike, ratio: ArrayLike = 0.0, size: ArrayLike = 1.0) -> Array:
+        """da/dN in mm/cycle at ΔK in MPa·√m, with each uncertain parameter at its median."""
+        return rates(self.at_median(), dk, ratio, size).reshape(np.broadcast(dk, ratio, size).shape)
+
+
+def rates(law: GrowthLaw, dk: ArrayLike, ratio: ArrayLike, size: ArrayLike) -> Array:
+    """da/dN of a law whose parameters are numbers or arrays of samples, broadcast with the other arguments."""
+    p = law.arguments()
+    *inputs, rows = np.broadcast_arrays(dk, ratio, size, np.arange(len(p)))
+    flat = [np.array(values, float).ravel() for values in inputs]
+    return _rates(address(law.formula, LAW), *flat, p[rows.ravel()]).reshape(rows.shape)
+
+
+@kernel
+def _rates(law: int, dk: Array, ratio: Array, size: Array, p: Array) -> Array:
+    values = np.zeros(dk.size)
+    for i in range(dk.size):
+        if not dk[i] <= 0:
+            values[i] = call_law(law, dk[i], ratio[i], size[i], p[i].ctypes.data)
+    return values

@@ -1,0 +1,30 @@
+"""The Forman law."""
+
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+from scipy import stats
+
+from bayesfcg._parameters import Value, parameter
+from bayesfcg.mechanics.laws.base import Coverage, GrowthLaw
+
+
+@dataclass(frozen=True)
+class Forman(GrowthLaw):
+    """da/dN = C ΔK^m / ((1 − R) K_c − ΔK) (Forman, Kearney and Engle, 1967), with ``K_c`` in MPa·√m."""
+
+    kind: ClassVar[str] = "forman"
+    extra_k_power: ClassVar[float] = -1.0
+    m: Value = parameter(low=0, default=None)
+    K_c: Value = parameter("intensity", low=0, default=None)
+
+    @staticmethod
+    def formula(dk: float, ratio: float, size: float, p: Any) -> Any:
+        C, m, K_c = p[0], p[1], p[2]
+        margin = (1 - ratio) * K_c - dk
+        return C * np.exp(m * np.log(dk)) / margin if margin > 0 else np.inf
+
+    def default_priors(self, tests: Coverage) -> dict[str, Any]:
+        """K_c lies above the largest K_max that a specimen survived."""
+        return super().default_priors(tests) | {"K_c": stats.lognorm(1.0, loc=tests.k_max, scale=tests.k_max / 2)}

@@ -1,0 +1,1 @@
+"""A component, its life, its crack size over time and its probability of failure."""

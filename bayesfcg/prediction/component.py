@@ -1,0 +1,195 @@
+"""A cracked component: everything that its life depends on."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import KW_ONLY, dataclass
+from functools import cached_property
+from typing import Any, ClassVar
+
+import numpy as np
+
+from bayesfcg._kernels import Array, column
+from bayesfcg._parameters import Parametric, Value, median, parameter, setting
+from bayesfcg.errors import InputError
+from bayesfcg.loads import Load
+from bayesfcg.mechanics.geometries import Geometry
+from bayesfcg.mechanics.laws import GrowthLaw
+from bayesfcg.prediction.doubts import doubts
+from bayesfcg.prediction.failure import FailureProbability, failure_probability
+from bayesfcg.prediction.forecasts import LifeDistribution, SizeForecast, check_cycles
+from bayesfcg.prediction.inputs import Inputs
+from bayesfcg.prediction.parts import Parts
+from bayesfcg.prediction.population import Population
+from bayesfcg.prediction.sampling import over_samples
+from bayesfcg.scatter import RandomVariable, Scatter
+
+
+@dataclass(frozen=True, eq=False)
+class Component(Parametric):
+    """A part with a crack. Any number in it may be a frozen ``scipy.stats`` distribution.
+
+    Parameters
+    ----------
+    growth
+        A `Calibration`, or a growth law with all its parameters.
+    geometry, load
+        With a calibration, those of its tests unless given.
+    initial_size
+        The crack size when new, mm.
+    critical_size, toughness
+        The part fails when the crack reaches this size (mm), when K_max reaches this toughness (MPa·√m), or when the
+        crack severs it, whichever comes first. At least one of the two is needed.
+    scatter
+        With a law, how growth varies about it. A calibration brings its own.
+    correlations
+        Triples such as ``("ln_C", "m", -0.9)``: two uncertain parameters and their Pearson correlation.
+    """
+
+    kind: ClassVar[str] = "component"
+    growth: Any = setting()
+    geometry: Geometry = setting(default=None)
+    load: Load = setting(default=None)
+    _: KW_ONLY
+    initial_size: Value = parameter("length", low=0)
+    critical_size: Value = parameter("length", low=0, default=None)
+    toughness: Value = parameter("intensity", low=0, default=None)
+    scatter: Scatter | None = setting(default=None)
+    correlations: Sequence[tuple[str, str, float]] = setting(default=())
+
+    __eq__, __hash__ = object.__eq__, object.__hash__
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if not isinstance(self.growth, GrowthLaw) and self._population is None:
+            raise InputError(f"growth must be a growth law or a calibration, not {type(self.growth).__name__}")
+        if self._population is not None and self.scatter is not None:
+            raise InputError("a calibration brings its own scatter model")
+        for name, kind in (("geometry", Geometry), ("load", Load)):
+            if getattr(self, name) is None and self._population is not None:
+                object.__setattr__(self, name, getattr(self.growth, name))
+            if not isinstance(getattr(self, name), kind):
+                raise InputError(f"the component needs a {name}")
+        if self.initial_size is None:
+            raise InputError("the component needs an initial_size")
+        if self.critical_size is None and self.toughness is None:
+            raise InputError("nothing ends the life: give critical_size, toughness or both")
+        self.geometry.check_fits("initial_size", median(self.initial_size))
+        if self.critical_size is not None:
+            self.geometry.check_fits("critical_size", median(self.critical_size) * (1 - 1e-12))
+        self.realise(np.zeros((1, self.dimension))).cracks  # noqa: B018 (refuse a missing parameter now)
+
+    @property
+    def _population(self) -> Population | None:
+        return getattr(self.growth, "population", None)
+
+    @cached_property
+    def _inputs(self) -> Inputs:
+        owners: dict[str, Parametric] = {"geometry": self.geometry, "load": self.load, "component": self}
+        if self._population is None:
+            owners = {"law": self.growth, "scatter": self.scatter or RandomVariable(), **owners}
+        return Inputs.of(owners, self.correlations)
+
+    @cached_property
+    def variables(self) -> list[str]:
+        """The name of each standard normal variable. The variables of a group, such as a field, share a name."""
+        if self._population is None:
+            return [*self._inputs.names, *(self.scatter or RandomVariable()).variables(calibrated=False)]
+        shared = ["posterior"] * self._population.dimension
+        return [*self._inputs.names, *shared, *self._population.scatter.variables(calibrated=True)]
+
+    @property
+    def dimension(self) -> int:
+        """The number of standard normal variables that describe one part."""
+        return len(self.variables)
+
+    def realise(self, u: Array) -> Parts:
+        """The parts at ``(n, dimension)`` standard normal points."""
+        first = len(self._inputs.names)
+        owners, fit = self._inputs.realise(u[:, :first]), None
+        if self._population is not None:
+            shared = self._population.values(u[:, first : first + self._population.dimension])
+            owners["law"], owners["scatter"], fit = self._population.models(shared)
+            first += self._population.dimension
+        own = owners["component"]
+        ends = (math.inf if value is None else value for value in (own.critical_size, own.toughness))
+        variation = owners["scatter"].realise(u[:, first:], fit)
+        return Parts(
+            owners["law"], owners["geometry"], owners["load"], variation, column(own.initial_size, len(u)), *ends
+        )
+
+    def lives(self, u: Array) -> Array:
+        """Cycles to failure at ``(n, dimension)`` standard normal points."""
+        life = self.realise(u).growth.life
+        if np.isnan(life).any():
+            raise InputError("the growth law or the geometry is undefined (NaN) for some of the sampled parts")
+        return life
+
+    def limit_state(self, cycles: float) -> Callable[[Array], Array]:
+        """g(u) = ln(life / cycles), for the methods of `bayesfcg.reliability` with ``StandardNormal(dimension)``."""
+        ln_cycles = math.log(max(check_cycles(cycles)[0], 1e-300))
+
+        def g(u: Array) -> Array:
+            with np.errstate(divide="ignore"):
+                return np.log(self.lives(u)) - ln_cycles
+
+        return g
+
+    @cached_property
+    def warnings(self) -> tuple[str, ...]:
+        """Reasons to doubt any prediction for this component, such as extrapolation beyond the tests."""
+        inherited = self._population.warnings if self._population else ()
+        coverage = self._population.coverage if self._population else None
+        return (*inherited, *self._inputs.doubts(), *doubts(self.realise, self.dimension, coverage))
+
+    def life(self, samples: int = 65_536, seed: int = 1) -> LifeDistribution:
+        """The predictive distribution of the cycles to failure, from quasi-random samples."""
+        return LifeDistribution.of(over_samples(self.lives, self.dimension, samples, seed), self.warnings)
+
+    def size(self, cycles: Sequence[float] | Array, samples: int = 4096, seed: int = 1) -> SizeForecast:
+        """The predictive distribution of the crack size at each of the cycle counts."""
+        counts = np.sort(check_cycles(cycles))
+        sizes = over_samples(lambda u: self.realise(u).growth.size_at(counts), self.dimension, samples, seed)
+        return SizeForecast.of(counts, sizes, self.warnings)
+
+    def failure_probability(
+        self,
+        cycles: float,
+        method: str = "subset",
+        *,
+        cov: float = 0.05,
+        samples: int | None = None,
+        seed: int = 1,
+        progress: Callable[[float], None] | None = None,
+    ) -> FailureProbability:
+        """The probability of failure within ``cycles`` from new.
+
+        Parameters
+        ----------
+        method
+            ``"subset"``, ``"monte-carlo"`` or ``"form"``.
+        cov
+            A simulation runs until its estimate has this coefficient of variation.
+        samples
+            A fixed size for Monte Carlo instead.
+        progress
+            Called with the fraction done.
+        """
+        return failure_probability(self, cycles, method, cov, samples, seed, progress)
+
+    def inputs_at(self, u: Array) -> dict[str, float]:
+        """The value of each uncertain input, and of a calibration's shared parameters, at one standard normal point."""
+        first = len(self._inputs.names)
+        values = dict(zip(self._inputs.names, self._inputs.joint.from_standard(u[None, :first])[0], strict=True))
+        if self._population is not None:
+            shared = self._population.values(u[None, first : first + self._population.dimension])
+            values |= {name: value[0] for name, value in shared.items() if value.ndim == 1}
+        return {name: float(value) for name, value in values.items()}
+
+    def importance(self, alpha: Array) -> Array:
+        """Each variable's share of a unit direction, free of the order in which correlated inputs are listed.
+
+        This is the square of Der Kiureghian's vector γ, the direction's gradient in the correlated normal variables.
+        """
+        first = len(self._inputs.names)
+        gamma = np.concatenate([self._inputs.correlated_gradient(alpha[:first]), alpha[first:]])
+        return gamma**2 / np.sum(gamma**2)

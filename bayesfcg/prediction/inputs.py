@@ -1,0 +1,84 @@
+"""Gather a component's uncertain inputs into one joint distribution."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+from scipy.special import ndtri
+
+from bayesfcg._kernels import Array
+from bayesfcg._parameters import Parametric
+from bayesfcg.errors import InputError, suggest
+from bayesfcg.reliability import Joint
+
+
+@dataclass(frozen=True, eq=False)
+class Inputs:
+    """The distributions among the parameters of several owners, such as a law and a load.
+
+    A variable has its parameter's name, or ``owner.parameter`` where two owners use that name.
+    """
+
+    owners: Mapping[str, Parametric]
+    places: list[tuple[str, str]]
+    names: list[str]
+    joint: Joint
+
+    @classmethod
+    def of(cls, owners: Mapping[str, Parametric], correlations: Iterable[tuple[str, str, float]]) -> Self:
+        """Join the distributions with the Pearson ``correlations``, each given as two names and a coefficient."""
+        places = [(owner, name) for owner, part in owners.items() for name in part.uncertain()]
+        plain = [name for _, name in places]
+        names = [name if plain.count(name) == 1 else f"{owner}.{name}" for owner, name in places]
+        marginals = [getattr(owners[owner], name) for owner, name in places]
+        try:
+            joint = Joint(marginals, _matrix(names, correlations), names)
+        except InputError as error:
+            raise InputError(f"correlations: {error}" if correlations else str(error)) from None
+        return cls(owners, places, names, joint)
+
+    def realise(self, u: Array) -> dict[str, Any]:
+        """Each owner with its distributions replaced by their values at the standard normal points ``u``."""
+        x, values = self.joint.from_standard(u), {owner: dict[str, Array]() for owner in self.owners}
+        for i, (owner, name) in enumerate(self.places):
+            values[owner][name] = x[:, i]
+        return {owner: part.sampled(values[owner]) if values[owner] else part for owner, part in self.owners.items()}
+
+    def correlated_gradient(self, gradient: Array) -> Array:
+        """Turn a gradient in independent standard normal space into one in the inputs' own normal scores."""
+        x = self.joint.from_standard(np.eye(len(self.names)))
+        scores = [ndtri(marginal.cdf(x[:, i])) for i, marginal in enumerate(self.joint.marginals)]
+        return np.linalg.solve(np.transpose(scores), gradient) if self.joint.correlation is not None else gradient
+
+    def doubts(self) -> list[str]:
+        """A warning for each distribution with a notable share of impossible values."""
+        found = []
+        for (owner, name), marginal in zip(self.places, self.joint.marginals, strict=True):
+            domain = self.owners[owner].domains()[name]
+            for end, share in ((domain.low, marginal.cdf(domain.low)), (domain.high, marginal.sf(domain.high))):
+                if share > 1e-4:
+                    found.append(
+                        f"The distribution of {name} has {share:.2%} of its probability beyond {end:g}, "
+                        f"which is impossible. Those values count as {end:g}."
+                    )
+        return found
+
+
+def _matrix(names: list[str], correlations: Iterable[tuple[str, str, float]]) -> Array | None:
+    pairs: dict[frozenset[int], float] = {}
+    for first, second, rho in correlations:
+        for name in (first, second):
+            if name not in names:
+                hint = suggest(name, names) if names else "no input is"
+                raise InputError(f"'{name}' is not a distribution here; {hint}")
+        pair = frozenset((names.index(first), names.index(second)))
+        if len(pair) == 1 or pair in pairs:
+            raise InputError(f"the correlation of {first} and {second} is already set")
+        if not -1 < rho < 1:
+            raise InputError(f"the correlation of {first} and {second} must lie between -1 and 1, not {rho:g}")
+        pairs[pair] = rho
+    matrix = np.eye(len(names))
+    for (i, j), rho in pairs.items():
+        matrix[i, j] = matrix[j, i] = rho
+    return matrix if pairs else None

@@ -1,0 +1,27 @@
+"""Evaluate a function of standard normal variables on quasi-random points, a chunk at a time."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy.special import ndtri
+from scipy.stats import qmc
+
+from bayesfcg._kernels import Array
+from bayesfcg.reliability.simulation import child_generator, whole_number
+
+_QUASI_RANDOM = 128  # coordinates; more gain nothing over random ones
+_CHUNK = 2**20  # numbers
+
+
+def over_samples(function: Callable[[Array], Array], dimension: int, samples: int, seed: int) -> Array:
+    """Stack ``function`` over scrambled Sobol points. Where nothing is uncertain, one point is all there is."""
+    samples, rng = whole_number(samples, "samples"), child_generator(seed, 0)
+    if not dimension:
+        return function(np.empty((1, 0)))
+    even = min(dimension, _QUASI_RANDOM)
+    sobol, rows = qmc.Sobol(even, rng=rng), 2 ** int(np.log2(max(min(_CHUNK / dimension, samples), 1)))
+    results = []
+    for first in range(0, samples, rows):
+        u = np.hstack([ndtri(sobol.random(rows) + 2.0**-31), rng.standard_normal((rows, dimension - even))])
+        results.append(function(u[: samples - first]))
+    return np.concatenate(results)

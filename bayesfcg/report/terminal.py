@@ -1,0 +1,48 @@
+"""Progress and results in the terminal. No text is read as markup."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from rich import box
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
+from rich.table import Table
+from rich.text import Text
+
+from bayesfcg.report import summary
+
+
+def _console(stderr: bool = False) -> Console:
+    return Console(stderr=stderr, markup=False, highlight=False, emoji=False)
+
+
+@contextmanager
+def step(name: str) -> Iterator[Callable[[float], None] | None]:
+    """Show a progress bar on standard error, or one line where that is not a terminal."""
+    console = _console(stderr=True)
+    if not console.is_terminal:
+        console.print(f"{name}...")
+        yield None
+        return
+    columns = TextColumn("{task.description}", markup=False), BarColumn(), TaskProgressColumn(), TimeElapsedColumn()
+    with Progress(*columns, console=console, transient=True) as bar:
+        task = bar.add_task(name, total=None)
+        yield lambda done: bar.update(task, completed=done, total=1)
+
+
+def show(results: dict[str, Any]) -> None:
+    """Print the tables, and then, where they are seen last, the warnings."""
+    console = _console()
+    for table in summary.tables(results):
+        shown = Table(box=box.SIMPLE_HEAD, show_edge=False)
+        for i, name in enumerate(table.header):
+            shown.add_column(Text(name), justify="right" if i else "left", overflow="fold")
+        for row in table.rows:
+            shown.add_row(*map(Text, row))
+        console.print(f"\n{table.title}", style="bold", soft_wrap=True)
+        console.print(shown)
+        if table.note:
+            console.print(table.note, soft_wrap=True)
+    for doubt in results["warnings"]:
+        _console(stderr=True).print(f"\nWARNING: {doubt}", style="bold yellow", soft_wrap=True)

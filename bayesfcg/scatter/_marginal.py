@@ -1,0 +1,207 @@
+"""The likelihood of all log increments, with the specimens' effects and the shared departure integrated out.
+
+Specimens with the same cells form a group and share one filter. After whitening, the residuals of specimen i are
+``U b_i + B d`` plus standard noise, with b_i (two values) and d standard normal. Each b_i is integrated out by a
+rank-2 update, and then d. The gradient is the posterior mean of the gradient given b and d (Fisher's identity).
+"""
+
+import numpy as np
+
+from bayesfcg._kernels import Array, kernel
+from bayesfcg.scatter._kalman import LOCAL, RESOLVED, SCALE, gains, gains_adjoint, whiten, whiten_adjoint
+
+PARAMETERS = (
+    *("ln_rate_sd", "m_sd", "scatter_correlation", "departure_sd"),
+    *("resistance_cov", "correlation_length", "roughness", "gauge_sd"),
+)
+# Columns of the table of groups, which ends with a row of totals.
+FIRST_CELL, FIRST_SPECIMEN, FIRST_INCREMENT = range(3)
+
+
+@kernel
+def _inverse_root(matrix: Array) -> Array:
+    """The inverse of the lower Cholesky factor. It holds NaN if the matrix is not positive definite."""
+    n = len(matrix)
+    lower, inverse = np.zeros((n, n)), np.zeros((n, n))
+    for i in range(n):
+        for j in range(i + 1):
+            rest = matrix[i, j]
+            for k in range(j):
+                rest -= lower[i, k] * lower[j, k]
+            lower[i, j] = np.sqrt(rest) if i == j else rest / lower[j, j]
+        for j in range(i + 1):
+            rest = 1.0 if i == j else 0.0
+            for k in range(j, i):
+                rest -= lower[i, k] * inverse[k, j]
+            inverse[i, j] = rest / lower[i, i]
+    return inverse
+
+
+@kernel
+def _eliminate(gram: Array, cross: Array, root: Array, precision: Array, pull: Array) -> float:
+    """Integrate out one group's specimen effects, and add what it says about d to ``precision`` and ``pull``.
+
+    With R = ``root``, the first two rows of ``gram`` and ``cross`` become R UᵀB and R Uᵀr.
+    """
+    modes, count = len(pull), cross.shape[1]
+    root[0, 0] = 1 / np.sqrt(1 + gram[0, 0])
+    coupling = gram[0, 1] * root[0, 0]
+    root[1, 1] = 1 / np.sqrt(1 + gram[1, 1] - coupling**2)
+    root[1, 0] = -coupling * root[0, 0] * root[1, 1]
+    total = count * np.log(root[0, 0] * root[1, 1])
+    for i in range(count):
+        cross[0, i], cross[1, i] = root[0, 0] * cross[0, i], root[1, 0] * cross[0, i] + root[1, 1] * cross[1, i]
+        total += (cross[0, i] ** 2 + cross[1, i] ** 2) / 2
+    for a in range(2, modes + 2):
+        gram[0, a], gram[1, a] = root[0, 0] * gram[0, a], root[1, 0] * gram[0, a] + root[1, 1] * gram[1, a]
+    for a in range(2, modes + 2):
+        for i in range(count):
+            pull[a - 2] += cross[a, i] - gram[0, a] * cross[0, i] - gram[1, a] * cross[1, i]
+        for b in range(2, modes + 2):
+            precision[a - 2, b - 2] += count * (gram[a, b] - gram[0, a] * gram[0, b] - gram[1, a] * gram[1, b])
+    return total
+
+
+@kernel
+def _effects(gram: Array, cross: Array, root: Array, shared: Array, normals: Array) -> Array:
+    """(b_i, d) as one column per specimen: b_i is its mean given d = ``shared``, plus ``normals`` times its spread."""
+    effects = np.empty(cross.shape)
+    for i in range(cross.shape[1]):
+        first, second = cross[0, i] + normals[i, 0], cross[1, i] + normals[i, 1]
+        for a in range(len(shared)):
+            first -= gram[0, a + 2] * shared[a]
+            second -= gram[1, a + 2] * shared[a]
+            effects[a + 2, i] = shared[a]
+        effects[0, i], effects[1, i] = root[0, 0] * first + root[1, 0] * second, root[1, 1] * second
+    return effects
+
+
+@kernel
+def _covariance(gram: Array, root: Array, shared_root: Array) -> Array:
+    """The posterior covariance of (b_i, d)."""
+    modes = len(shared_root)
+    factor = np.zeros((modes + 2, modes + 2))
+    factor[0, 0], factor[1, 0], factor[1, 1] = root[0, 0], root[1, 0], root[1, 1]
+    for a in range(modes):
+        first = second = 0.0
+        for b in range(modes):
+            factor[a + 2, b + 2] = shared_root[a, b]
+            first -= shared_root[a, b] * gram[0, b + 2]
+            second -= shared_root[a, b] * gram[1, b + 2]
+        factor[a + 2, 0], factor[a + 2, 1] = root[0, 0] * first + root[1, 0] * second, root[1, 1] * second
+    return factor.T @ factor
+
+
+@kernel
+def marginal(
+    groups: np.ndarray, cells: Array, design: Array, observed: Array, expected: Array, values: Array, normals: Array
+) -> tuple[float, Array, Array, Array, Array]:
+    """The log likelihood and its derivatives, or a draw of the effects.
+
+    Parameters
+    ----------
+    design
+        Per cell: 1, the centred ln ΔK, and the modes of the departure.
+    observed
+        ln of the cycles that each specimen took for each cell, group by group, as ``(cells, specimens)`` blocks.
+    expected
+        ln of the cycles that the law gives for each cell.
+    values
+        The `PARAMETERS`.
+    normals
+        Empty for the derivatives. For a draw, standard normal values: two per specimen, then one per mode.
+
+    Returns
+    -------
+    The log likelihood; its derivatives with respect to ``values``, ``expected`` and ``observed``; and, in the order
+    of ``normals``, what the drawn effects add to ln da/dN.
+    """
+    rate_sd, m_sd, rho, departure_sd = values[0], values[1], values[2], values[3]
+    variance, length, roughness, noise = np.log1p(values[4] ** 2), values[5], values[6] ** 2, values[7] ** 2
+    rest, width, count = np.sqrt(1 - rho**2), design.shape[1], len(groups) - 1
+    modes, specimens = width - 2, groups[count, FIRST_SPECIMEN]
+    table, basis, basis_state = np.empty((len(cells), 9)), np.empty(design.shape), np.empty(design.shape)
+    residual, residual_state = np.empty(len(observed)), np.empty(len(observed))
+    grams, crosses, roots = np.empty((count, width, width)), np.empty(specimens * width), np.zeros((count, 2, 2))
+    precision, pull = np.eye(modes), np.zeros(modes)
+    for j in range(len(cells)):
+        basis[j, 0], basis[j, 1] = rate_sd + rho * m_sd * design[j, 1], rest * m_sd * design[j, 1]
+        for a in range(2, width):
+            basis[j, a] = departure_sd * design[j, a]
+
+    total = -len(observed) * np.log(2 * np.pi) / 2
+    for g in range(count):
+        (c0, s0, r0), (c1, s1, r1) = _bounds(groups, g), _bounds(groups, g + 1)
+        n, k = c1 - c0, s1 - s0
+        total += k * gains(cells[c0:c1], variance, length, roughness, noise, table[c0:c1])
+        r = residual[r0:r1].reshape(n, k)
+        for j in range(n):
+            # The resistance has mean 1, so its logarithm lies lower by half the variance that the readings resolve.
+            mean = expected[c0 + j] - cells[c0 + j, RESOLVED] * table[c0 + j, LOCAL] / 2
+            for i in range(k):
+                r[j, i] = observed[r0 + j * k + i] - mean
+        z = basis[c0:c1]
+        whiten(cells[c0:c1], table[c0:c1], r, residual_state[r0:r1].reshape(n, k))
+        whiten(cells[c0:c1], table[c0:c1], z, basis_state[c0:c1])
+        cross = crosses[s0 * width : s1 * width].reshape(width, k)
+        np.dot(z.T, z, grams[g])
+        np.dot(z.T, r, cross)
+        total += _eliminate(grams[g], cross, roots[g], precision, pull)
+    for i in range(len(residual)):
+        total -= residual[i] ** 2 / 2
+    shared_root, shared, drawing = _inverse_root(precision), np.zeros(modes), len(normals) > 0
+    for a in range(modes):
+        projected = 0.0
+        for b in range(modes):
+            projected += shared_root[a, b] * pull[b]
+        total += projected**2 / 2 + np.log(shared_root[a, a])
+        for b in range(modes):
+            shared[b] += shared_root[a, b] * (projected + (normals[2 * specimens + a] if drawing else 0.0))
+
+    d_values, d_expected, d_observed = np.zeros(8), np.zeros(len(cells)), np.empty(len(observed))
+    drawn = np.zeros(2 * specimens + modes)
+    own = (normals if drawing else drawn)[: 2 * specimens].copy().reshape(specimens, 2)
+    for a in range(modes):
+        drawn[2 * specimens + a] = -departure_sd * shared[a]
+    for g in range(count):
+        (c0, s0, r0), (c1, s1, r1) = _bounds(groups, g), _bounds(groups, g + 1)
+        n, k = c1 - c0, s1 - s0
+        effects = _effects(grams[g], crosses[s0 * width : s1 * width].reshape(width, k), roots[g], shared, own[s0:s1])
+        for i in range(k):
+            drawn[2 * (s0 + i)] = -rate_sd * effects[0, i]
+            drawn[2 * (s0 + i) + 1] = -m_sd * (rho * effects[0, i] + rest * effects[1, i])
+        if drawing:
+            continue
+        z, r, r_bar = basis[c0:c1], residual[r0:r1].reshape(n, k), d_observed[r0:r1].reshape(n, k)
+        np.dot(z, effects, r_bar)
+        for i in range(r0, r1):
+            d_observed[i] -= residual[i]
+        z_bar, spread = r_bar @ effects.T, z @ _covariance(grams[g], roots[g], shared_root)
+        table_bar, local_bar = np.zeros((n, 5)), np.empty(n)
+        for j in range(n):
+            table_bar[j, SCALE] = k
+            for a in range(width):
+                z_bar[j, a] = -z_bar[j, a] - k * spread[j, a]
+        whiten_adjoint(cells[c0:c1], table[c0:c1], r, residual_state[r0:r1].reshape(n, k), r_bar, table_bar)
+        whiten_adjoint(cells[c0:c1], table[c0:c1], z, basis_state[c0:c1], z_bar, table_bar)
+        for j in range(n):
+            for i in range(k):
+                d_expected[c0 + j] -= r_bar[j, i]
+            local_bar[j] = -d_expected[c0 + j] * cells[c0 + j, RESOLVED] / 2
+            x = design[c0 + j, 1]
+            d_values[0] += z_bar[j, 0]
+            d_values[1] += x * (rho * z_bar[j, 0] + rest * z_bar[j, 1])
+            d_values[2] += x * m_sd * (z_bar[j, 0] - rho / rest * z_bar[j, 1])
+            for a in range(2, width):
+                d_values[3] += z_bar[j, a] * design[c0 + j, a]
+        slopes = gains_adjoint(cells[c0:c1], variance, length, roughness, table[c0:c1], table_bar, local_bar)
+        d_values[4] += slopes[0] * 2 * values[4] / (1 + values[4] ** 2)
+        d_values[5] += slopes[1]
+        d_values[6] += slopes[2] * 2 * values[6]
+        d_values[7] += slopes[3] * 2 * values[7]
+    return total, d_values, d_expected, d_observed, drawn
+
+
+@kernel
+def _bounds(groups: np.ndarray, g: int) -> tuple[int, int, int]:
+    return groups[g, FIRST_CELL], groups[g, FIRST_SPECIMEN], groups[g, FIRST_INCREMENT]

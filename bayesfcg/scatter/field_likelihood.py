@@ -1,0 +1,90 @@
+"""The likelihood of test records under a law, specimen scatter, a shared departure, a field and gauge noise."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from bayesfcg._kernels import Array
+from bayesfcg.mechanics.experiment import Experiment
+from bayesfcg.mechanics.quadrature import VariableLaw
+from bayesfcg.scatter._kalman import WIDTH
+from bayesfcg.scatter._marginal import PARAMETERS, marginal
+from bayesfcg.scatter.departure import Departure
+from bayesfcg.scatter.increments import Increments
+from bayesfcg.scatter.paths import Path
+
+_OWN = len(PARAMETERS)
+_NO_NORMALS = np.empty(0)
+
+
+@dataclass(frozen=True, eq=False)
+class FieldLikelihood:
+    """A `Likelihood` whose ``values`` are ln C, the law's other parameters, and then `PARAMETERS`."""
+
+    tests: Experiment
+    law: VariableLaw
+    increments: Increments
+    departure: Departure
+    centre: float
+
+    @classmethod
+    def of(cls, tests: Experiment, law: VariableLaw, values: Array, centre: float) -> Self:
+        """Linearise about the readings themselves, or a smooth curve through them."""
+        paths = [Path.of(i, specimen) for i, specimen in enumerate(tests.specimens)]
+        increments = Increments.of(tests, paths, law, values[1:-_OWN], values[-4:])
+        low, high = np.log([tests.coverage.dk_low, tests.coverage.dk_high])
+        departure = Departure.over(low, max(high, low + 1e-3), increments.ln_dk, increments.weights)
+        return cls(tests, law, increments, departure, centre)
+
+    @cached_property
+    def design(self) -> Array:
+        """Per cell: 1, the centred ln ΔK, and the departure's modes."""
+        ln_dk = self.increments.ln_dk
+        return np.column_stack([np.ones(len(ln_dk)), ln_dk - self.centre, self.departure.basis(ln_dk)])
+
+    def _evaluate(self, values: Array, normals: Array = _NO_NORMALS) -> tuple[float, Array, Array, Array]:
+        data = self.increments
+        ln_cycles, slopes = data.quadrature.ln_cycles(self.law, values[1:-_OWN])
+        total, d_own, d_expected, d_observed, drawn = marginal(
+            data.groups, data.cells, self.design, data.observed, ln_cycles - values[0], values[-_OWN:], normals
+        )
+        return total, np.concatenate([[-d_expected.sum()], d_expected @ slopes, d_own]), d_observed, drawn
+
+    def __call__(self, values: Array) -> tuple[float, Array]:
+        return self._evaluate(values)[:2]
+
+    def refined(self, values: Array) -> Self:
+        """Move the paths to the most probable true sizes, by Gauss–Newton steps.
+
+        Readings at shared, fixed sizes whose noise is small beside their spacing are their own best estimate. They
+        stay as they are, which lets their specimens share one filter.
+        """
+        data, gauge_sd, limit = self.increments, values[-1], float(self.tests.geometry.max_size())
+        precise = 2 * np.median((gauge_sd / data.cells[:, WIDTH]) ** 2) < 0.02 and len(data.members) < len(data.paths)
+        current = self._about(data.paths, values)
+        for _ in range(0 if precise else 4):
+            errors = current.increments.gauge_errors(current._evaluate(values)[2], gauge_sd)
+            pairs = zip(current.increments.paths, errors, strict=True)
+            moved = self._about([path.moved_toward(path.readings - error, limit) for path, error in pairs], values)
+            if not np.isfinite(moved(values)[0]):
+                break
+            current = moved
+        return current
+
+    def _about(self, paths: list[Path], values: Array) -> Self:
+        return replace(self, increments=Increments.of(self.tests, paths, self.law, values[1:-_OWN], values[-4:]))
+
+    def effects(self, values: Array, rng: np.random.Generator) -> dict[str, Array]:
+        order = np.argsort([path.specimen for path in self.increments.paths])
+        drawn = self._evaluate(values, rng.standard_normal(2 * len(order) + self.departure.modes.shape[1]))[3]
+        own = drawn[: 2 * len(order)].reshape(-1, 2)[order]
+        return {"specimen_ln_rate": own[:, 0], "specimen_m": own[:, 1], "departure": drawn[2 * len(order) :]}
+
+    def prior_effects(self, values: Array, rng: np.random.Generator) -> dict[str, Array]:
+        departure_sd = values[PARAMETERS.index("departure_sd") - _OWN]
+        return {"departure": departure_sd * rng.standard_normal(self.departure.modes.shape[1])}
+
+    def constants(self) -> dict[str, Array]:
+        return {"departure_modes": self.departure.modes, "ln_dk": np.array([self.departure.low, self.departure.high])}

@@ -1,0 +1,49 @@
+"""The ``[component]`` section."""
+
+from dataclasses import dataclass
+from typing import Any, Self
+
+from bayesfcg.loads import Load
+from bayesfcg.mechanics.geometries import Geometry
+from bayesfcg.mechanics.laws import Paris
+from bayesfcg.prediction.component import Component
+from bayesfcg.study.growth import GrowthSource, read_correlations
+from bayesfcg.study.objects import read_fields, read_kind
+from bayesfcg.study.section import Section
+
+
+@dataclass(frozen=True)
+class ComponentPlan:
+    """A component that may still wait for its calibration."""
+
+    section: Section
+    arguments: dict[str, Any]
+
+    @classmethod
+    def read(cls, study: Section, source: GrowthSource) -> Self:
+        """Read the section, and find any fault in it before a calibration is started."""
+        section = study.table("component")
+        section.allow("geometry", "load", "correlations", *Component.domains())
+        arguments = read_fields(section, Component, Component.domains())
+        model = source.saved.model if source.saved else source.model
+        for key, base in (("geometry", Geometry), ("load", Load)):
+            if key in section or model is None:
+                arguments[key] = read_kind(section.table(key), base)
+            else:
+                arguments[key] = model.geometry if key == "geometry" else model.common_load
+        if arguments["load"] is None:
+            raise section.error("the key 'load' is missing, and the tests have no single load to use instead")
+        arguments["correlations"] = [*source.correlations, *read_correlations(section)]
+        plan = cls(section, arguments | {"scatter": source.scatter})
+        plan.build(source.law or source.saved or Paris(C=1e-8, m=3.0))
+        return plan
+
+    def build(self, growth: Any) -> Component:
+        """The component, with a law or a calibration."""
+        try:
+            return Component(growth, **self.arguments)
+        except ValueError as error:
+            # Correlations may be given in [growth] too, and their message names them.
+            place = "" if str(error).startswith("correlations") else self.section.place
+            with Section({}, self.section.file, place).blame():
+                raise

@@ -1,0 +1,65 @@
+"""A distribution in a study file, such as ``{ dist = "lognormal", mean = "0.2 mm", cov = 0.5 }``."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from scipy import stats
+
+from bayesfcg.study.section import Section
+
+_UNITLESS = ("cov", "shape", "sigma")
+_POSITIVE = ("sd", "cov", "scale", "shape", "sigma", "median")
+
+
+def _lognormal(mean: float, sd: float) -> Any:
+    variance = math.log1p((sd / mean) ** 2)
+    return stats.lognorm(math.sqrt(variance), scale=mean * math.exp(-variance / 2))
+
+
+def _gumbel(mean: float, sd: float) -> Any:
+    scale = sd * math.sqrt(6) / math.pi
+    return stats.gumbel_r(mean - np.euler_gamma * scale, scale)
+
+
+# For each name, the sets of keys that define it. Wherever `sd` goes with `mean`, `cov` may stand in for it.
+_FORMS: dict[str, dict[tuple[str, ...], Callable[..., Any]]] = {
+    "normal": {
+        ("mean", "sd"): stats.norm,
+        ("mean", "sd", "low", "high"): lambda m, s, low, high: stats.truncnorm((low - m) / s, (high - m) / s, m, s),
+    },
+    "lognormal": {("mean", "sd"): _lognormal, ("median", "sigma"): lambda m, sigma: stats.lognorm(sigma, scale=m)},
+    "exponential": {("mean",): lambda mean: stats.expon(scale=mean)},
+    "gumbel": {("loc", "scale"): stats.gumbel_r, ("mean", "sd"): _gumbel},
+    "weibull": {
+        ("shape", "scale"): lambda shape, scale: stats.weibull_min(shape, scale=scale),
+        ("shape", "loc", "scale"): stats.weibull_min,
+    },
+    "gamma": {("mean", "sd"): lambda mean, sd: stats.gamma((mean / sd) ** 2, scale=sd**2 / mean)},
+    "uniform": {("low", "high"): lambda low, high: stats.uniform(low, high - low)},
+    "half-normal": {("scale",): lambda scale: stats.halfnorm(scale=scale)},
+}
+
+
+def read_distribution(section: Section, unit: str | None) -> Any:
+    """The frozen SciPy distribution, in the standard unit."""
+    name = section.choice("dist", _FORMS)
+    forms = _FORMS[name]
+    section.allow("dist", *(key for keys in forms for key in keys), *["cov"] * (("mean", "sd") in forms))
+    given = {key: section.number(key, None if key in _UNITLESS else unit) for key in section.values if key != "dist"}
+    for key, value in given.items():
+        positive = key in _POSITIVE or (key == "mean" and name in ("lognormal", "exponential", "gamma"))
+        if not math.isfinite(value) or (positive and value <= 0):
+            raise section.error(f"must be a {'positive' if positive else 'finite'} number, not {value:g}", key)
+    if given.get("low", -math.inf) >= given.get("high", math.inf):
+        raise section.error("low must be below high")
+    if "cov" in given and given.get("mean") and "sd" not in given:
+        given["sd"] = abs(given["mean"]) * given.pop("cov")
+    if name == "normal" and given.keys() & {"low", "high"}:
+        given = {"low": -math.inf, "high": math.inf} | given
+    for keys, build in forms.items():
+        if given.keys() == set(keys):
+            return build(*(given[key] for key in keys))
+    wanted = "; or ".join(", ".join(keys).replace("sd", "sd (or cov)") for keys in forms)
+    raise section.error(f"a {name} distribution takes {wanted}")

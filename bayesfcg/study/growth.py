@@ -1,0 +1,130 @@
+"""The sections that say how cracks grow: ``[tests]``, ``[growth]`` and ``[sampling]``."""
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+from bayesfcg.errors import suggest
+from bayesfcg.loads import Load
+from bayesfcg.mechanics.geometries import Geometry
+from bayesfcg.mechanics.laws import GrowthLaw
+from bayesfcg.records import Specimen
+from bayesfcg.scatter import Scatter
+from bayesfcg.study.objects import build, keys_of, read_kind, read_value
+from bayesfcg.study.section import Section
+
+if TYPE_CHECKING:
+    from bayesfcg.calibration.model import CalibrationModel
+    from bayesfcg.calibration.result import Calibration
+
+
+@dataclass(frozen=True)
+class GrowthSource:
+    """One of three: a law with its scatter and correlations, a model to fit, or a saved calibration."""
+
+    law: GrowthLaw | None = None
+    scatter: Scatter | None = None
+    correlations: list[tuple[str, str, float]] = field(default_factory=list)
+    model: "CalibrationModel | None" = None
+    saved: "Calibration | None" = None
+    left_out: tuple[Specimen, ...] = ()
+
+
+def read_growth(study: Section) -> GrowthSource:
+    """Read ``[growth]``, with ``[tests]`` if there are any."""
+    section = study.table("growth")
+    if "posterior" in section:
+        from bayesfcg.calibration.storage import load_calibration
+
+        if len(section.values) > 1 or "tests" in study:
+            raise section.error("a saved posterior takes the place of [tests] and of every other key of [growth]")
+        with section.blame("posterior"):
+            return GrowthSource(saved=load_calibration(section.path("posterior")))
+    laws, scatters = GrowthLaw.kinds(), Scatter.kinds()
+    if "law" not in section:
+        section.allow(
+            "law", "posterior", "scatter", "correlations", *(k for law in laws.values() for k in keys_of(law))
+        )
+    law_kind = laws[section.choice("law", laws)]
+    scatter_kind = scatters[
+        section.choice("scatter", scatters, "random-field" if "tests" in study else "random-variable")
+    ]
+    for name, other in scatters.items():
+        for key in (set(keys_of(other)) - {*keys_of(scatter_kind), *keys_of(law_kind)}) & section.values.keys():
+            raise section.error(f'this belongs to scatter = "{name}", not to "{scatter_kind.kind}"', key)
+    section.allow("law", "scatter", "correlations", *keys_of(law_kind), *keys_of(scatter_kind))
+    law, scatter = build(section, law_kind), build(section, scatter_kind)
+    if "tests" not in study:
+        with section.blame():
+            law.at_median().arguments()
+            scatter.variables(calibrated=False)
+        return GrowthSource(law, scatter, read_correlations(section))
+    if "correlations" in section:
+        raise section.error("priors are independent; the calibration finds the correlations", "correlations")
+    return _read_tests(study.table("tests"), law, scatter)
+
+
+def read_correlations(section: Section) -> list[tuple[str, str, float]]:
+    """Triples of two names and a coefficient."""
+    triples = section.get("correlations", list, [])
+    for triple in triples:
+        kinds = [type(item) for item in triple] if isinstance(triple, list) else []
+        if kinds not in ([str, str, float], [str, str, int]):
+            raise section.error(f'expected entries such as ["ln_C", "m", -0.9], not {triple!r}', "correlations")
+    return [tuple(triple) for triple in triples]
+
+
+def _read_tests(section: Section, law: GrowthLaw, scatter: Scatter) -> GrowthSource:
+    from bayesfcg.calibration.model import CalibrationModel
+
+    source = ("dataset", "folder") if "dataset" in section else ("file", "dataset", "size_unit", "columns", "sheet")
+    if "dataset" in section and "file" in section:
+        raise section.error("give file or dataset, not both")
+    section.allow(*source, "geometry", "load", "gauge_sd", "exclude")
+    geometry, load = read_kind(section.table("geometry"), Geometry), read_kind(section.table("load"), Load)
+    specimens = _read_specimens(section)
+    names, excluded = [one.name for one in specimens], [str(name) for name in section.get("exclude", list, [])]
+    for name in excluded:
+        if name not in names:
+            raise section.error(f"there is no specimen '{name}'; {suggest(name, names)}", "exclude")
+    used, left_out = ([one for one in specimens if (one.name in excluded) == out] for out in (False, True))
+    gauge_sd = read_value(section, "gauge_sd", "length")
+    with section.blame():
+        model = CalibrationModel(used, law, geometry, load, scatter=scatter, gauge_sd=gauge_sd)
+    return GrowthSource(model=model, left_out=tuple(left_out))
+
+
+def _read_specimens(section: Section) -> list[Specimen]:
+    from bayesfcg.io.datasets import load_dataset
+    from bayesfcg.io.specimens import read_tests
+
+    if "dataset" in section:
+        with section.blame("dataset"):
+            folder = section.path("folder") if "folder" in section else None
+            return load_dataset(section.get("dataset", str), folder=folder)
+    with section.blame("file"):
+        return read_tests(section.path("file"), **table_options(section))
+
+
+def table_options(section: Section) -> dict[str, Any]:
+    """How to read the table that the section's ``file`` names."""
+    columns = section.table("columns", {})
+    return {
+        "size_unit": section.get("size_unit", str, None),
+        "columns": {key: columns.get(key, str) for key in columns.values} or None,
+        "sheet": section.get("sheet", str, None),
+    }
+
+
+def read_sampling(study: Section) -> dict[str, Any]:
+    """The keywords of `CalibrationModel.fit` that ``[sampling]`` gives."""
+    section = study.table("sampling", {})
+    limits = {"draws": (20, 1e6), "tune": (20, 1e6), "chains": (2, 64)}
+    section.allow(*limits, "target_accept")
+    settings = {
+        key: section.count(key, least=least, most=most) for key, (least, most) in limits.items() if key in section
+    }
+    if "target_accept" in section:
+        settings["target_accept"] = section.number("target_accept")
+        if not 0 < settings["target_accept"] < 1:
+            raise section.error("must lie between 0 and 1", "target_accept")
+    return settings

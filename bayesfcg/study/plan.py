@@ -1,0 +1,65 @@
+"""Read a whole study file, and find its faults before anything is computed."""
+
+import os
+import tomllib
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Self
+
+from bayesfcg.errors import InputError, suggest
+from bayesfcg.io.bundled import bundled_folder
+from bayesfcg.study.assess import Assessment
+from bayesfcg.study.component import ComponentPlan
+from bayesfcg.study.growth import GrowthSource, read_growth, read_sampling
+from bayesfcg.study.section import Section
+
+_LARGEST = 5_000_000  # bytes
+
+
+def bundled_studies() -> dict[str, Path]:
+    """The studies that ship with the package, by name."""
+    return {path.stem: path for path in sorted(bundled_folder("models").glob("*.toml"))}
+
+
+def open_study(study: str | os.PathLike[str]) -> Section:
+    """Parse the file at a path, or the bundled study of that name."""
+    path, bundled = Path(study), bundled_studies()
+    if not path.is_file():
+        if str(study) not in bundled:
+            hint = "" if path.suffix else f", and no bundled study has that name; {suggest(str(study), bundled)}"
+            raise InputError(f"{study}: no such file{hint}")
+        path = bundled[str(study)]
+    try:
+        if path.stat().st_size > _LARGEST:
+            raise InputError(f"{path}: a study file may have at most {_LARGEST:,} bytes")
+        raw = path.read_bytes()
+        text = raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+        return Section(tomllib.loads(text if "\n" in text else text.replace("\r", "\n")), path)
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}") from None
+    except UnicodeDecodeError as error:
+        line = raw.count(b"\n", 0, error.start) + 1
+        raise InputError(f"{path}: line {line} is not UTF-8 text; save the file as UTF-8") from None
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise InputError(f"{path}: not valid TOML: {error}") from None
+
+
+@dataclass(frozen=True)
+class Plan:
+    """Everything that a study asks for."""
+
+    study: Section
+    seed: int
+    sampling: dict[str, Any]
+    growth: GrowthSource
+    component: ComponentPlan | None
+    assessment: Assessment
+
+    @classmethod
+    def read(cls, study: Section) -> Self:
+        """Read every section, and the files that they name."""
+        study.allow("seed", "tests", "growth", "sampling", "component", "assess")
+        seed, sampling, assessment = study.count("seed", 1, least=0), read_sampling(study), Assessment.read(study)
+        growth = read_growth(study)
+        wanted = "component" in study or "assess" in study or not growth.model
+        return cls(study, seed, sampling, growth, ComponentPlan.read(study, growth) if wanted else None, assessment)

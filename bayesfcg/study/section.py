@@ -1,0 +1,120 @@
+"""One table of a study file, read key by key with messages that name the place."""
+
+import math
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from bayesfcg._parameters import UNITS
+from bayesfcg.errors import InputError, suggest
+from bayesfcg.io import units
+
+REQUIRED: Any = object()
+_WORDS = {str: "text in quotes", bool: "true or false", list: "a list", dict: "a table", int: "a whole number"}
+
+
+class PlacedError(InputError):
+    """An error whose message already says where it is."""
+
+
+@dataclass(frozen=True)
+class Section:
+    """A table of the study file at ``file``. ``place`` is its dotted path."""
+
+    values: dict[str, Any]
+    file: Path
+    place: str = ""
+
+    def __contains__(self, key: str) -> bool:
+        return key in self.values
+
+    def _place_of(self, key: str) -> str:
+        return ".".join(part for part in (self.place, key) if part)
+
+    def error(self, cause: str, key: str = "") -> InputError:
+        """An error at this table, or at one of its keys."""
+        return PlacedError(": ".join(part for part in (str(self.file), self._place_of(key), cause) if part))
+
+    @contextmanager
+    def blame(self, key: str = "") -> Iterator[None]:
+        """Give this place to any `InputError` raised within."""
+        try:
+            yield
+        except PlacedError:
+            raise
+        except InputError as error:
+            raise self.error(str(error), key) from None
+
+    def allow(self, *keys: str) -> None:
+        """Refuse any other key."""
+        for key in self.values:
+            if key not in keys:
+                raise self.error(f"unknown key '{key}'; {suggest(key, keys)}")
+
+    def get(self, key: str, kind: type = object, default: Any = REQUIRED) -> Any:
+        """The value of a key, which must be of the given type."""
+        if key not in self.values:
+            if default is REQUIRED:
+                raise self.error(f"the key '{key}' is missing")
+            return default
+        value = self.values[key]
+        if not isinstance(value, kind) or (kind is int and isinstance(value, bool)):
+            raise self.error(f"expected {_WORDS[kind]}, not {value!r}", key)
+        return value
+
+    def choice(self, key: str, options: Iterable[str], default: Any = REQUIRED) -> Any:
+        """One of several words."""
+        word = self.get(key, str, default)
+        if key in self and word not in options:
+            raise self.error(f"unknown {key} '{word}'; {suggest(word, options)}", key)
+        return word
+
+    def table(self, key: str, default: Any = REQUIRED) -> "Section":
+        """A table within this one."""
+        return Section(self.get(key, dict, default), self.file, self._place_of(key))
+
+    def tables(self, key: str) -> list["Section"]:
+        """A list of tables, which may be absent. They are counted from 1."""
+        items = self.get(key, list, [])
+        listed = Section({f"{key}[{i + 1}]": item for i, item in enumerate(items)}, self.file, self.place)
+        return [listed.table(name) for name in listed.values]
+
+    def path(self, key: str) -> Path:
+        """A path, relative to the study file."""
+        return self.file.parent / Path(self.get(key, str)).expanduser()
+
+    def number(self, key: str, unit: str | None = None, default: Any = REQUIRED) -> Any:
+        """A plain number, or with a kind of ``unit``, a string with its unit, converted to the standard unit."""
+        return self._convert(self.values[key], key, unit) if key in self else self.get(key, default=default)
+
+    def numbers(self, key: str, unit: str | None = None, default: Any = REQUIRED) -> Any:
+        """A list of `number`, or one on its own, as a tuple."""
+        if key not in self:
+            return self.get(key, default=default)
+        items = self.values[key]
+        return tuple(self._convert(item, key, unit) for item in (items if isinstance(items, list) else [items]))
+
+    def count(self, key: str, default: Any = REQUIRED, least: int = 1, most: float = math.inf) -> Any:
+        """A whole number, which may be written as 1e6."""
+        if key not in self:
+            return self.get(key, default=default)
+        value = self.number(key)
+        if not least <= value <= most or not math.isfinite(value) or value % 1:
+            limits = f"of at least {least}" if most == math.inf else f"from {least} to {most:,.0f}"
+            raise self.error(f"expected a whole number {limits}, not {self.values[key]!r}", key)
+        return int(self.values[key])
+
+    def _convert(self, value: Any, key: str, unit: Any) -> float:
+        plain = isinstance(value, int | float) and not isinstance(value, bool) and not math.isnan(value)
+        if unit is None:
+            if not plain:
+                raise self.error(f"expected a number without quotes or unit, not {value!r}", key)
+            return float(value)
+        if plain:
+            raise self.error(f'{value} has no unit; write it as a string, such as "{value} {UNITS[unit]}"', key)
+        if not isinstance(value, str):
+            raise self.error(f'expected a number with its unit, such as "10 {UNITS[unit]}", not {value!r}', key)
+        with self.blame(key):
+            return units.quantity(value, unit)
