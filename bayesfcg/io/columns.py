@@ -79,7 +79,7 @@ class Column:
         if self.kind in ("text", "yes-no", "number") or not re.search(r"[^\d\s.#-]", text):
             return False
         if self.kind == "count":
-            return units.cycles_factor(text) is not None
+            return text.lower() not in ("in", "of", "no") and units.cycles_factor(text) is not None
         return units.is_usual_unit(text, self.kind)  # type: ignore[arg-type]
 
     def same_unit(self, first: str, second: str) -> bool:
@@ -175,7 +175,8 @@ def any_heading(cell: Cell, column: Column) -> Heading:
         return heading
     for word in _WORDS.finditer(text):
         unit = _tail(text[word.end() :])
-        if column.is_unit(unit) and (len(unit) > 1 or (unit in 'm"' and column.kind == "length")):  # not "Panel M"
+        label = re.fullmatch(r"[A-Zk]|\dE\d+", unit)  # as in "Panel M"
+        if column.is_unit(unit) and not label:
             return Heading(text[: word.end()], (unit, *remarks))
     if column.kind == "count" and re.search(r"(?i)(k|kilo|mega)cyc|Mcyc|thousand|million", text):
         unit = next(word for word in _WORDS.findall(text) if re.search(r"(?i)cyc|thousand|million", word))

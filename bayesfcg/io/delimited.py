@@ -33,6 +33,8 @@ def text_grid(name: str, content: bytes, fits: Fits) -> Grid:
     check_size(name, rows=text.count("\n"))
     if declared := _DECLARED.match(text):
         separator, text = declared[1], text[declared.end() :]
+        if separator not in text:  # one column
+            separator = ""
     else:
         separator = _find_separator(name, text[: text.rfind("\n", 0, 1_000_000)] if len(text) > 1e6 else text, fits)
     if separator.strip(" "):
@@ -51,8 +53,14 @@ def _decode(name: str, content: bytes) -> tuple[str, tuple[str, ...]]:
     except UnicodeDecodeError:
         if encoding:
             raise InputError(f"{name}: not a table, or cut short: it starts as {encoding} text but is not") from None
-        text = content.decode("cp1252", errors="backslashreplace")
-        doubts = (f"{name}: not UTF-8, so read as Windows-1252; if names look wrong, save it as 'CSV UTF-8'",)
+        text = content.decode("utf-8", errors="replace")
+        bad = text.count("\ufffd")
+        good = len(text) - len(text.encode("ascii", errors="ignore")) - bad
+        if good > 2 * bad:
+            text, how = content.decode("utf-8", errors="backslashreplace"), "some bytes are not UTF-8"
+        else:
+            text, how = content.decode("cp1252", errors="backslashreplace"), "not UTF-8, so read as Windows-1252"
+        doubts = (f"{name}: {how}; if names look wrong, save it as 'CSV UTF-8'",)
     if re.search("[\x00-\x08]", text):
         raise InputError(f"{name}: this is not a text table or an xlsx workbook, or it is damaged")
     return text, doubts

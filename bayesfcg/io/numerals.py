@@ -11,7 +11,8 @@ from typing import NamedTuple
 from bayesfcg.io.grid import Cell, quote
 
 _MISSING = frozenset({"", "-", "--", "–", "—", "na", "n/a", "n.a.", "#n/a", "nan", "none", "null"})
-_PLAIN = re.compile(r"[+-]?[0-9]{1,30}(\.[0-9]{1,2}|\.[0-9]{4,30})?")  # the common case, with one reading
+# The common case, read quickly. The groups catch 1.250, which has a second reading, and any other decimal point.
+_PLAIN = re.compile(r"[+-]?(?:([1-9][0-9]{0,2}\.[0-9]{3})|[0-9]{1,30}(\.[0-9]{1,30}(?:[eE][+-]?[0-9]{1,3})?)?)")
 _SPLIT = re.compile(r"([+-]?[.,]?[0-9](?:[0-9.,']| (?=[0-9]))*(?:[eE][+-]?[0-9]+)?) ?([^\W\d].*|[%\"].*)?")
 _FORMS = {
     mark: re.compile(
@@ -76,7 +77,7 @@ def parse(cell: Cell) -> Numeral | None:
         return Numeral(float(cell), float(cell))
     if plain := _PLAIN.fullmatch(cell):
         value = float(cell)
-        return Numeral(value, None if plain[1] else value)
+        return Numeral(value, float(cell.replace(".", "")) if plain[1] else None if plain[2] else value)
     if len(cell) > 100:
         return None
     if not cell.isascii():

@@ -12,7 +12,7 @@ from bayesfcg.errors import InputError, ResultWarning
 from bayesfcg.io.body import data_rows, is_comment, misshapen, units_in
 from bayesfcg.io.cells import escape_cell, to_answers, to_numbers, to_text
 from bayesfcg.io.columns import CYCLES, SIZE, Column, Heading, read_remarks
-from bayesfcg.io.grid import HEADER_ROWS, Grid, as_text, cell_at, check_size, quote
+from bayesfcg.io.grid import HEADER_ROWS, Cell, Grid, as_text, cell_at, check_size, quote
 from bayesfcg.io.header import Found, assign, find_header, is_bare_number, no_header
 from bayesfcg.io.numerals import Hints, is_number, parse, shown_marks
 from bayesfcg.io.sources import Source, open_grid
@@ -132,7 +132,7 @@ def _is_bare(grid: Grid, columns: Sequence[Column]) -> bool:
 
 def extract(grid: Grid, top: int, found: Found, keep_bad_rows: bool = False) -> Table:
     """Convert the columns found in the header at row `top`, which is -1 for a table with no header."""
-    header = grid.rows[top] if top >= 0 else [""]
+    header: list[Cell] = grid.rows[top] if top >= 0 else [""]
     below = units_in(grid.rows[top + 1], found) if top + 1 < len(grid.rows) else {}
     above = units_in(grid.rows[top - 1], found) if top > 0 and not any(map(is_bare_number, grid.rows[top - 1])) else {}
     rows, skipped = data_rows(grid, top, top + 1 + bool(below), found, keep_bad_rows)
@@ -158,7 +158,11 @@ def extract(grid: Grid, top: int, found: Found, keep_bad_rows: bool = False) -> 
             if column.kind == "yes-no":
                 converted, twice = to_answers(cells[index], column), False
             else:
-                remarks = (*heading.remarks, *below.get(index, ()), *filter(column.is_unit, above.get(index, ())))
+                remarks = (
+                    *heading.remarks,
+                    *below.get(index, ()),
+                    *_said_above(grid, top, column, above.get(index, ())),
+                )
                 try:
                     unit, twice = read_remarks(replace(heading, remarks=remarks), column)
                     if not any(numeral and numeral.unit for numeral in numerals[index]) and any(numerals[index]):
@@ -174,10 +178,13 @@ def extract(grid: Grid, top: int, found: Found, keep_bad_rows: bool = False) -> 
                 doubts.append(f"{grid.name}{label}: {converted.doubt}")
             if twice:
                 doubts.append(f"{grid.name}{label}: read as a total length, and halved")
+            elif column.halved and re.search(r"(?i)total|full|2c", heading.name):
+                doubts.append(f"{grid.name}{label}: read as it stands; to have it halved, call it '{column.halved[0]}'")
         for row, cause in bad.items():
             faults.setdefault(row, f"{grid.name}, {grid.place(rows[row])}{label}: {cause}")
     if faults and not keep_bad_rows:
         raise InputError(faults[min(faults)] + (f" ({len(faults)} {grid.noun}s have faults)" * (len(faults) > 1)))
+    doubts += _unseen(grid, header, [at for row, at in enumerate(rows) if row not in shapes], found)
     if grid.separator == "" and marks[","]:
         doubts.append(f"{grid.name}: read as one column with decimal commas, not as two columns")
     return Table(
@@ -194,13 +201,39 @@ def extract(grid: Grid, top: int, found: Found, keep_bad_rows: bool = False) -> 
     )
 
 
+def _said_above(grid: Grid, top: int, column: Column, remarks: tuple[str, ...]) -> list[str]:
+    """Return the units of a column in the cell over its header, and in a line such as "Units: inches"."""
+    said = [remark for remark in remarks if column.is_unit(remark)]
+    for row in grid.rows[: max(top, 0)]:
+        line = re.fullmatch(r"(?i)[#\s]*(?:\w+ )?units?\W+(.{1,40})", " ".join(map(str, row)).strip())
+        if line and column.kind != "count" and column.is_unit(line[1]):
+            said.append(line[1])
+    return said
+
+
+def _unseen(grid: Grid, header: list[Cell], rows: list[int], found: Found) -> list[str]:
+    """Report numbers under no header (but for row numbers in front), and the gaps in a table of one column."""
+    doubts = []
+    start = [grid.rows[at] for at in rows[:20]]
+    unnamed = {i for row in start for i, cell in enumerate(row) if i and cell_at(header, i) == "" and is_number(cell)}
+    if unnamed := unnamed - found.keys():
+        doubts.append(f"{grid.name}: ignored numbers that have no header, first in cell {min(unnamed) + 1} of a row")
+    if len(found) == 1:
+        gaps = [at for at in rows if at and grid.positions[at] > grid.positions[at - 1] + 1]
+        if gaps:
+            count = f"{len(gaps)} gap{'s' * (len(gaps) > 1)}"
+            doubts.append(f"{grid.name}: skipped {count} in the column, the first before {grid.place(gaps[0])}")
+    return doubts
+
+
 def _check_has_unit(grid: Grid, top: int, column: Column, heading: Heading, unit: str | None) -> None:
     """Refuse a column of bare numbers that needs a unit, or whose unit only the title gives."""
     if unit is not None:
         return
     if example := _EXAMPLE_UNITS.get(column.kind):
-        advice = f"put it in the header, like '{heading.name or column.key} [{example}]', or give it as an option"
-        raise InputError(f"the column has no unit; {advice}")
+        advice = f"put it in the header, like '{heading.name or column.key} [{example}]'"
+        option = ", or give size_unit" if column.key == "size" else ""
+        raise InputError(f"the column has no unit; {advice}{option}")
     if column.kind == "count":
         for at in range(top):
             if said := _MANY_CYCLES.search(" ".join(map(str, grid.rows[at]))):

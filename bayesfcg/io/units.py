@@ -164,13 +164,17 @@ def cycles_factor(unit: str) -> float | None:
 
     A negative power of ten is not read: authors use it in both senses.
     """
+    if unit.strip() == "1":
+        return 1.0
+    if re.search(r"(?i)(?:cycles?|cyc|counts?|no|total)[\s.#]*\d+$", unit):  # "CycleCount1000" is a label
+        return None
     unit = re.sub(r"(?i)cycles?|cyc|counts?|\b(?:of|in|no|total|cumulative|elapsed)\b|[\s.#]", "", unit)
     if unit == "M":
         return 1e6
     unit = re.sub(r"^[x×*·/](?=\d)", "", unit.lower())
     if power := re.fullmatch(r"(?:10\^|10\*\*|1e\+?)0?(\d)", unit):
         return 10.0 ** int(power[1])
-    if zeros := re.fullmatch(r"1(0{0,9})'?s?", unit.replace(",000", "000")):
+    if zeros := re.fullmatch(r"1(0{3,9})'?s?", unit.replace(",000", "000")):
         return 10.0 ** len(zeros[1])
     return _MULTIPLES.get(unit.removesuffix("s")) if unit != "s" else None
 

@@ -16,6 +16,7 @@ from bayesfcg.io.readings import Reading, make_specimen
 from bayesfcg.io.table import extract
 
 _ASIDE = re.compile(r"(?i)#?|no\.?|nr\.?|index|row|point|reading|unnamed: 0|totals?|sum|notes?|comments?|remarks?|date")
+_LABEL = re.compile(r"^(?!a_?\d$).*\d|^[A-Z]$|\s.$")  # a1 and a2 may be the two tips of one crack
 _QUANTITY = re.compile(
     r"(?i)(?:time|hours|load|force|stress|ratio|temp|temperature|freq|frequency|rate|da/dn|(?:d|δ|delta ?)[kna]|k ?max)"
     r"(?:[ _]\D*)?"
@@ -60,7 +61,11 @@ def read_wide(grid: Grid, top: int, at: int, shared: Column, own: Column) -> Rea
         doubts.append(f"{grid.name}: not read as specimens: {listing(aside)}")
     if gaps:
         doubts.append(f"{grid.name}: skipped {gaps} blank cell{'s' * (gaps > 1)} between a specimen's readings")
-    if len(specimens) == 1 or not all(re.search(r"\d|^.$|\s.$", specimen.name) for specimen in specimens):
+    labelled = all(_LABEL.search(specimen.name) for specimen in specimens)
+    if len(specimens) == 1 and not labelled:
+        cause = f"no column for '{own.key}'; is it {quote(specimens[0].name)}?"
+        raise grid.error(top, f"{cause} Call it '{own.key}', or name it outright")
+    if len(specimens) == 1 or not labelled:
         read = listing(specimen.name for specimen in specimens)
         doubts.append(f"{grid.name}: no column is called '{own.key}', so each of these was read as a specimen: {read}")
     return Reading(specimens, tuple(doubts))
@@ -105,7 +110,7 @@ def _specimen_columns(grid: Grid, top: int, at: int, shared: Column, own: Column
 def _repeats_axis(name: str, shared: Column) -> bool:
     """Say whether a header is like "cycles 2" beside "cycles", as where each specimen has a pair of columns."""
     stem = squash(name).rstrip("0123456789")
-    return len(stem) > 1 and stem in shared.names
+    return len(stem) > 1 and stem in shared.names and name != "2A"
 
 
 def _named(heading: Heading, column: Column) -> Heading:
