@@ -41,7 +41,9 @@ def data_rows(grid: Grid, top: int, first: int, found: Found, keep_bad_rows: boo
     for at in range(first, len(grid.rows)):
         row = grid.rows[at]
         lead = row[0]
-        if row == header or (repeats[-1:] == [at - 1] and first > top + 1 and row == grid.rows[top + 1]):
+        if len(row) == 1 and isinstance(lead, str) and lead[0] != "#" and lead[-1].isdigit() and row != header:
+            rows.append(at)  # the million rows of a load history need no closer look
+        elif row == header or (repeats[-1:] == [at - 1] and first > top + 1 and row == grid.rows[top + 1]):
             if not labels:
                 raise grid.error(at, "the header comes again; keep one table in the file, with one header")
             repeats.append(at)

@@ -11,7 +11,7 @@ from dataclasses import replace
 from itertools import islice
 
 from bayesfcg.errors import InputError
-from bayesfcg.io.grid import HEADER_ROWS, Cell, Fits, Grid, check_size, collect, visible
+from bayesfcg.io.grid import HEADER_ROWS, MAX_COLUMNS, Cell, Fits, Grid, check_size, collect, visible
 from bayesfcg.io.numerals import is_number
 
 _MARKS = (
@@ -108,7 +108,8 @@ def _split_on_spaces(name: str, text: str) -> Iterator[tuple[int, list[Cell]]]:
     """A line with more words than most, such as a header, is split only at wide gaps if that gives it as many."""
 
     def words(line: str) -> list[Cell]:
-        check_size(name, cells=len(line))
+        if len(line) > 10_000:
+            check_size(name, columns=len(line.split(maxsplit=2 * MAX_COLUMNS)) // 2 + 1)
         return [quoted.strip() or plain for quoted, plain in _WORD.findall(line)]
 
     lines = text.split("\n")

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
-from itertools import zip_longest
+from itertools import accumulate, zip_longest
 from numbers import Integral, Real
 
 from bayesfcg.errors import InputError
@@ -44,6 +44,12 @@ class Grid:
     noun: str = "row"
     separator: str | None = None
     doubts: tuple[str, ...] = ()
+
+    @property
+    def start(self) -> list[list[Cell]]:
+        """The rows among which the header is sought: fewer if they are very long, so that a refusal is quick."""
+        first = self.rows[:HEADER_ROWS]
+        return first[: 1 + sum(cells <= MAX_COLUMNS for cells in accumulate(map(len, first)))]
 
     def place(self, row: int) -> str:
         """Return where a row is, such as ``line 7``."""

@@ -5,7 +5,7 @@ from difflib import get_close_matches
 
 from bayesfcg.errors import InputError
 from bayesfcg.io.columns import Column, Heading, match, split_brackets, squash, tidy
-from bayesfcg.io.grid import HEADER_ROWS, Cell, Grid, listing, quote
+from bayesfcg.io.grid import Cell, Grid, listing, quote
 from bayesfcg.io.numerals import is_number, parse
 
 Found = dict[int, tuple[Column, Heading]]  # by the column's index in the table
@@ -40,7 +40,7 @@ def find_header(grid: Grid, columns: Sequence[Column]) -> int | None:
         return all(matches(row, c) for c in needed) if needed else any(matches(row, c) for c in columns)
 
     first = None
-    for at, row in enumerate(grid.rows[:HEADER_ROWS]):
+    for at, row in enumerate(grid.start):
         if names_all(at):
             first = at if first is None else first
             below = grid.rows[at + 1 : at + 3]
@@ -83,7 +83,7 @@ def assign(grid: Grid, top: int, columns: Sequence[Column]) -> tuple[Found, tupl
 
 def no_header(grid: Grid, columns: Sequence[Column]) -> InputError:
     """Return the error for a table in which no row names every needed column."""
-    start = grid.rows[:HEADER_ROWS]
+    start = grid.start
     counts = [sum(bool(matches(row, column)) for column in columns) for row in start]
     numeric = next((at for at, row in enumerate(start) if 2 * sum(map(is_number, row)) >= len(row)), 1)
     top = counts.index(max(counts)) if any(counts) else max(numeric - 1, 0)

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from bayesfcg.errors import InputError
 from bayesfcg.io.columns import CYCLES, SIZE, Column, split_brackets
-from bayesfcg.io.grid import HEADER_ROWS, Cell, Grid, as_text, listing
+from bayesfcg.io.grid import Cell, Grid, as_text, listing
 from bayesfcg.io.header import find_header, is_bare_number, is_split, matches, no_header
 from bayesfcg.io.long import read_long
 from bayesfcg.io.numerals import is_number, parse
@@ -23,7 +23,7 @@ def find_top(grid: Grid, wanted: Wanted) -> int | None:
     if top is not None:
         return top
     if not any(column.header for key, column in wanted.items() if key not in ("size", "cycles")):
-        for at, row in enumerate(grid.rows[:HEADER_ROWS]):
+        for at, row in enumerate(grid.start):
             filled = len(row) - row.count("")
             if filled < 2 or not is_split(grid, at):
                 continue

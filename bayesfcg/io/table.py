@@ -12,7 +12,7 @@ from bayesfcg.errors import InputError, ResultWarning
 from bayesfcg.io.body import data_rows, is_comment, misshapen, units_in
 from bayesfcg.io.cells import escape_cell, to_answers, to_numbers, to_text
 from bayesfcg.io.columns import CYCLES, SIZE, Column, Heading, read_remarks
-from bayesfcg.io.grid import HEADER_ROWS, Cell, Grid, as_text, cell_at, check_size, quote
+from bayesfcg.io.grid import Cell, Grid, as_text, cell_at, check_size, quote
 from bayesfcg.io.header import Found, assign, find_header, is_bare_number, no_header
 from bayesfcg.io.numerals import Hints, is_number, parse, shown_marks
 from bayesfcg.io.sources import Source, open_grid
@@ -126,7 +126,7 @@ def _is_bare(grid: Grid, columns: Sequence[Column]) -> bool:
     needed = [column for column in columns if column.is_needed]
     if len(needed) != 1 or needed[0].header is not None or grid.separator:
         return False
-    rows = [row for row in grid.rows[:HEADER_ROWS] if not is_comment(row)]
+    rows = [row for row in grid.start if not is_comment(row)]
     return bool(rows) and is_number(rows[0][0]) and all(row[1:].count("") == len(row) - 1 for row in rows)
 
 
