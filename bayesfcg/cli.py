@@ -69,9 +69,8 @@ def read(
 
 def main() -> None:
     """Exit with 0 on success, 2 on bad input and 1 on any other failure."""
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="replace")
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(encoding="utf-8")
     try:
         app()
     except InputError as error:

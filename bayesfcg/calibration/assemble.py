@@ -1,6 +1,6 @@
 """Turn draws of a model's parameters into a calibration."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import xarray as xr
@@ -8,7 +8,6 @@ import xarray as xr
 from bayesfcg._kernels import Array
 from bayesfcg.calibration.result import Calibration
 from bayesfcg.calibration.sampler import Diagnostics
-from bayesfcg.prediction.forecasts import announce
 from bayesfcg.prediction.population import Population
 
 if TYPE_CHECKING:
@@ -19,7 +18,7 @@ _FEW_SPECIMENS = 5
 
 
 def assemble(
-    model: "CalibrationModel", values: Array, statistics: xr.Dataset, seed: int, others: xr.Dataset | None = None
+    model: "CalibrationModel", values: Array, statistics: xr.Dataset, others: xr.Dataset | None, seed: int
 ) -> Calibration:
     """Complete ``(chains, draws, parameters)`` arguments of the likelihood with the effects that it integrates out."""
     unknowns, likelihood, rng = model._unknowns, model._density.likelihood, np.random.default_rng(seed)
@@ -34,7 +33,8 @@ def assemble(
         own["specimen_ln_C"] = flat[:, :1] + own["specimen_ln_rate"] - tilt
     for name in ("ln_rate", "m"):
         if f"specimen_{name}" in own:
-            own[f"specimen_{name}"] += np.reshape(draws.get(name, unknowns.given.get(name, 0.0)), (-1, 1))
+            mean: Any = draws[name][:, None] if name in draws else unknowns.given.get(name, 0.0)
+            own[f"specimen_{name}"] += mean
 
     def dims(name: str) -> tuple[str, ...]:
         return (*_DRAWS, "specimen") if name in own else (*_DRAWS, f"{name}_mode") if name in shared else _DRAWS
@@ -50,7 +50,7 @@ def assemble(
         judged += [str(name) for name in others if name not in posterior and others[name].std() > 0]
         posterior = posterior.assign({name: others[name] for name in others if name not in posterior})
     diagnostics = Diagnostics.of(posterior[judged], statistics)
-    doubts = announce([*diagnostics.warnings, *_doubts(model, draws)])
+    doubts = (*diagnostics.warnings, *_doubts(model, draws))
     return Calibration(model, posterior, statistics, diagnostics, _population(model, draws | shared, doubts))
 
 

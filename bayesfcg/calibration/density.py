@@ -2,13 +2,15 @@
 
 import math
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from scipy.optimize import minimize
 
-from bayesfcg._kernels import Array
-from bayesfcg.calibration.unknowns import Unknowns
+from bayesfcg._bounds import unbound
+from bayesfcg._kernels import Array, brief_kernel
+from bayesfcg.calibration.priors import prior_at
+from bayesfcg.calibration.unknowns import Unknowns, complete
 from bayesfcg.errors import InputError
 from bayesfcg.mechanics.experiment import Experiment
 from bayesfcg.scatter import Scatter
@@ -19,11 +21,16 @@ _REFINEMENTS = 4
 
 @dataclass(frozen=True, eq=False)
 class Density:
-    """Priors times likelihood, up to a constant. It needs no graph, so nothing is compiled for a new data set."""
+    """Priors times likelihood, up to a constant. It needs no graph, so nothing is compiled for a new data set.
+
+    Its argument y stands for the priors' coordinates ``mode + root @ y``, and is about standard normal.
+    """
 
     unknowns: Unknowns
     likelihood: Likelihood
+    priors: Array
     mode: Array
+    root: Array
 
     @classmethod
     def of(cls, tests: Experiment, unknowns: Unknowns, scatter: Scatter) -> Self:
@@ -31,9 +38,9 @@ class Density:
         density = cls._start(tests, unknowns, scatter)
         density._check_gradient()
         for _ in range(_REFINEMENTS):
-            density = density._climbed()
-            density = replace(density, likelihood=density.likelihood.refined(density.values(density.mode)))
-        return density._climbed()
+            density = density._whitened()._climbed()
+            density = replace(density, likelihood=density.likelihood.refined(density.values(density.origin)))
+        return density._softened((*scatter.competing, "gauge_sd"))._whitened()._climbed()._whitened()
 
     @classmethod
     def _start(cls, tests: Experiment, unknowns: Unknowns, scatter: Scatter) -> Self:
@@ -43,8 +50,9 @@ class Density:
             values = unknowns.values(free)
             if np.isfinite(values).all():
                 likelihood = scatter.likelihood(tests, unknowns.variable_law, values, math.log(unknowns.reference[0]))
-                density = cls(unknowns, likelihood, np.array([p.free(x) for p, x in zip(priors, free, strict=True)]))
-                if density(density.mode)[0] > -math.inf:
+                z = np.array([unbound(x, prior.low, prior.high) for prior, x in zip(priors, free, strict=True)])
+                density = cls(unknowns, likelihood, np.array([prior.row() for prior in priors]), z, np.eye(len(z)))
+                if density(density.origin)[0] > -math.inf:
                     return density
         covered = tests.coverage
         raise InputError(
@@ -53,32 +61,24 @@ class Density:
             "and some scatter or gauge noise must be left"
         )
 
-    def values(self, z: Array) -> Array:
-        """The likelihood's argument at the coordinates ``z``."""
-        return self.unknowns.values(self._priors(z)[0])
+    @property
+    def origin(self) -> Array:
+        """The argument at the mode."""
+        return np.zeros(len(self.mode))
 
-    def _priors(self, z: Array) -> Array:
-        return np.array([prior.at(x) for prior, x in zip(self.unknowns.priors.values(), z.tolist(), strict=True)]).T
+    def values(self, y: Array) -> Array:
+        """The likelihood's argument at ``y``."""
+        return _forward(y, self.mode, self.root, self.priors, self.unknowns.layout)[0]
 
-    def __call__(self, z: Array) -> tuple[float, Array]:
+    def __call__(self, y: Array) -> tuple[float, Array]:
         """The log density and its gradient; minus infinity where the parameters are impossible."""
-        try:
-            free, stretch, prior, rise = self._priors(z)
-            values, slopes = self.unknowns.values_and_slopes(free)
-        except (ValueError, OverflowError, ZeroDivisionError):
-            return -math.inf, np.zeros(len(z))
-        with np.errstate(all="ignore"):
-            total, gradient = self.likelihood(values)
-            gradient[1 : len(slopes)] += gradient[0] * slopes[1:]
-            gradient[0] *= slopes[0]
-            gradient = gradient[self.unknowns.free] * stretch + rise
-            if not math.isfinite(total + gradient.sum()):
-                return -math.inf, np.zeros(len(z))
-        return total + prior.sum(), gradient
+        layout = self.unknowns.layout
+        values, terms, slopes = _forward(y, self.mode, self.root, self.priors, layout)
+        return _backward(*self.likelihood(values), terms, slopes, layout[0], self.root)
 
     def _check_gradient(self) -> None:
         """Refuse a law whose formula the complex step cannot differentiate, or that is not proportional to C."""
-        law, shape = self.unknowns.variable_law, self.values(self.mode)[self.unknowns.shape]
+        law, shape = self.unknowns.variable_law, self.values(self.origin)[self.unknowns.shape]
         value, slopes = self.unknowns.shift("ln_rate", shape)
         doubled = replace(self.unknowns, variable_law=replace(law, p=np.concatenate([[2], law.p[1:]])))
         name = type(self.unknowns.law).__name__
@@ -91,19 +91,60 @@ class Density:
                 raise InputError(f"the formula of {name} cannot be differentiated: keep parameters out of abs()")
 
     def _climbed(self) -> Self:
-        root = self.spread()
-        floor = self(self.mode)[0]
+        floor = self(self.origin)[0]
 
-        def loss(y: Array) -> tuple[float, Array]:
-            value, gradient = self(self.mode + root @ y)
-            return (floor - value, -gradient @ root) if value > -math.inf else (1e3 + y @ y, 2 * y)
+        def loss(y: Array) -> tuple[Any, Array]:
+            value, gradient = self(y)
+            return (floor - value, -gradient) if value > -math.inf else (1e3 + y @ y, 2 * y)
 
-        found = minimize(loss, np.zeros(len(root)), jac=True, method="L-BFGS-B", options={"gtol": 1e-2, "ftol": 1e-9})
-        return replace(self, mode=self.mode + root @ found.x)
+        found = minimize(loss, self.origin, jac=True, method="L-BFGS-B", options={"gtol": 1e-2, "ftol": 1e-9})
+        return replace(self, mode=self.mode + self.root @ found.x)
 
-    def spread(self) -> Array:
-        """A root of the covariance that the curvature at the mode implies, at most 2 wide in any direction."""
-        steps = 1e-4 * np.eye(len(self.mode))
-        curvature = np.array([self(self.mode - step)[1] - self(self.mode + step)[1] for step in steps]) / 2e-4
+    def _whitened(self) -> Self:
+        """Take the root from the curvature at the mode, at most 2 wide in any direction."""
+        plain = replace(self, root=np.eye(len(self.mode)))
+        curvature = np.array([plain(-step)[1] - plain(step)[1] for step in 1e-4 * plain.root]) / 2e-4
         values, vectors = np.linalg.eigh((curvature + curvature.T) / 2)
-        return vectors / np.sqrt(np.maximum(np.abs(values), 0.25))
+        return replace(self, root=np.ascontiguousarray(vectors / np.sqrt(np.maximum(np.abs(values), 0.25))))
+
+    def _softened(self, names: tuple[str, ...]) -> Self:
+        """Give these standard deviations softplus coordinates.
+
+        They share one observed variance, so each has a long tail below and a cliff above. In a logarithm the cliff is
+        doubly exponential, which costs NUTS two thirds of its effective draws.
+        """
+        priors, mode = self.priors.copy(), self.mode.copy()
+        for i, (name, prior) in enumerate(self.unknowns.priors.items()):
+            if name in names and prior.high == math.inf:
+                priors[i], mode[i] = prior.row(knee=math.exp(mode[i]) / 2), math.log(math.expm1(2))
+        return replace(self, priors=priors, mode=mode)
+
+
+@brief_kernel
+def _forward(y: Array, mode: Array, root: Array, priors: Array, layout: Any) -> tuple[Array, Array, Array]:
+    """The likelihood's argument; `prior_at` of each free parameter, as columns; and the slopes of ln C."""
+    terms = np.empty((4, len(y)))
+    for i in range(len(y)):
+        z = mode[i]
+        for j in range(len(y)):
+            z += root[i, j] * y[j]
+        terms[0, i], terms[1, i], terms[2, i], terms[3, i] = prior_at(priors[i], z)
+    values, own, others = complete(layout, terms[0])
+    slopes = np.zeros(len(values))
+    slopes[0] = own - 1
+    for i in range(len(others)):
+        slopes[i + 1] = others[i]
+    return values, terms, slopes
+
+
+@brief_kernel
+def _backward(total: float, gradient: Array, terms: Array, slopes: Array, fixed: Array, root: Array) -> Any:
+    """Add the priors to the log likelihood, and carry its gradient back to y."""
+    result, free, check = np.zeros(len(root)), 0, 0.0
+    for i in range(len(fixed)):
+        if np.isnan(fixed[i]):
+            slope = (gradient[i] + gradient[0] * slopes[i]) * terms[1, free] + terms[3, free]
+            for j in range(len(root)):
+                result[j] += slope * root[free, j]
+            total, check, free = total + terms[2, free], check + slope, free + 1
+    return (total, result) if np.isfinite(total + check) else (-np.inf, np.zeros(len(root)))

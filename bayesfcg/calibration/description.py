@@ -40,7 +40,7 @@ def decode(value: Any) -> Any:
     return known[value["class"]](**{name: decode(item) for name, item in value["fields"].items()})
 
 
-def _subclasses(base: type) -> dict[str, type]:
+def _subclasses(base: type[Parametric]) -> dict[str, type[Parametric]]:
     found = {base.__name__: base}
     for subclass in base.__subclasses__():
         found |= _subclasses(subclass)

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from bayesfcg._bounds import bound
 from bayesfcg._kernels import Array
 from bayesfcg._parameters import Value
 from bayesfcg.calibration.density import Density
@@ -18,6 +17,7 @@ from bayesfcg.loads import Load
 from bayesfcg.mechanics.experiment import Experiment
 from bayesfcg.mechanics.geometries import Geometry
 from bayesfcg.mechanics.laws import GrowthLaw
+from bayesfcg.prediction.forecasts import announce
 from bayesfcg.records import Specimen
 from bayesfcg.scatter import RandomField, Scatter
 
@@ -102,7 +102,7 @@ class CalibrationModel:
 
     def fit(
         self,
-        draws: int = Settings.draws,
+        draws: int | None = None,
         *,
         tune: int = Settings.tune,
         chains: int = Settings.chains,
@@ -117,6 +117,8 @@ class CalibrationModel:
         ----------
         draws, tune, chains, target_accept
             Draws and tuning steps per chain, the number of chains, and the acceptance rate that tuning aims for.
+            Without ``draws`` there are 1,000, and chains that fail their diagnostics are run once more, twice as long
+            and with smaller steps.
         pymc_model
             A ``pm.Model`` in which `observe` was called, to sample instead. By default the density of `to_pymc` is
             sampled without its graph, which saves compiling it.
@@ -127,21 +129,25 @@ class CalibrationModel:
 
         if not 0 < target_accept < 1:
             raise InputError(f"target_accept must lie between 0 and 1, not {target_accept:g}")
-        settings = Settings(draws, tune, chains, target_accept, seed)
-        if pymc_model is not None:
-            import nutpie
+        settings = Settings(Settings.draws if draws is None else draws, tune, chains, target_accept, seed)
+        fit = assemble(self, *self._sample(settings, pymc_model, progress), seed)
+        if draws is None and fit.diagnostics.warnings:
+            fit = assemble(self, *self._sample(settings.longer(), pymc_model, progress), seed)
+        announce(fit.warnings)
+        return fit
 
-            posterior, statistics = settings.run(nutpie.compile_pymc_model(pymc_model))
-            if "crack_growth" not in posterior:
-                raise InputError("pymc_model has no likelihood of these tests: call observe() inside it")
-            others = posterior.drop_vars([name for name in posterior if str(name).endswith(("__", "_standard"))])
-            values = others["crack_growth"].to_numpy()
-            return assemble(self, values, statistics, seed, others.drop_vars("crack_growth"))
-        density = self._density
-        points, statistics = sample_density(density, density.mode, density.spread(), settings, progress)
-        priors = self._unknowns.priors.values()
-        free = np.stack([bound(points[..., i], prior.low, prior.high) for i, prior in enumerate(priors)], axis=-1)
-        return assemble(self, np.apply_along_axis(self._unknowns.values, -1, free), statistics, seed)
+    def _sample(self, settings: Settings, pymc_model: Any, progress: Progress | None) -> tuple[Array, Any, Any]:
+        """Draws of the likelihood's argument, the sampler's statistics, and a PyMC model's other variables."""
+        if pymc_model is None:
+            points, statistics = sample_density(self._density, len(self._density.mode), settings, progress)
+            return np.apply_along_axis(self._density.values, -1, points), statistics, None
+        import nutpie
+
+        if "crack_growth" not in pymc_model.named_vars:
+            raise InputError("pymc_model has no likelihood of these tests: call observe() inside it")
+        posterior, statistics = settings.run(nutpie.compile_pymc_model(pymc_model))
+        inner = [name for name in posterior if str(name).endswith(("__", "_standard"))]
+        return posterior["crack_growth"].to_numpy(), statistics, posterior.drop_vars([*inner, "crack_growth"])
 
     def to_pymc(self) -> Any:
         """This model as a ``pm.Model``."""

@@ -70,7 +70,7 @@ class Calibration:
 
     def specimen_summary(self) -> pd.DataFrame:
         """The posterior mean and sd of each specimen's own parameters."""
-        columns = {}
+        columns: dict[str, xr.DataArray] = {}
         for name, values in self.posterior.items():
             if str(name).startswith("specimen_"):
                 label = str(name).removeprefix("specimen_")

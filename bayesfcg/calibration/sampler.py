@@ -2,7 +2,7 @@
 
 import itertools
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import numpy as np
@@ -20,10 +20,14 @@ class Settings:
     """How long to sample."""
 
     draws: int = 1000
-    tune: int = 400
+    tune: int = 300
     chains: int = 4
     target_accept: float = 0.9
     seed: int = 1
+
+    def longer(self) -> Self:
+        """Settings for a second attempt: twice as long, with smaller steps."""
+        return replace(self, draws=2 * self.draws, tune=2 * self.tune, target_accept=1 - (1 - self.target_accept) / 4)
 
     def run(self, compiled: Any) -> tuple[xr.Dataset, xr.Dataset]:
         """Return the posterior and the sampler's statistics."""
@@ -46,36 +50,25 @@ _LEAST = {"draws": 20, "tune": 20, "chains": 2}
 
 
 def sample_density(
-    density: Callable[[Array], tuple[float, Array]], mode: Array, root: Array, settings: Settings, progress: Any = None
+    density: Callable[[Array], tuple[float, Array]], dimension: int, settings: Settings, progress: Progress | None
 ) -> tuple[Array, xr.Dataset]:
-    """Return ``(chains, draws, dimension)`` points, sampled as ``mode + root @ y``, and the sampler's statistics."""
+    """``(chains, draws, dimension)`` points of a roughly standard normal log density, and the sampler's statistics."""
     from nutpie.compiled_pyfunc import from_pyfunc
-
-    def whitened(y: Array) -> tuple[float, Array]:
-        value, gradient = density(mode + root @ y)
-        return value, gradient @ root
 
     done, total = itertools.count(1), settings.chains * (settings.tune + settings.draws)
 
     def record(y: Array) -> dict[str, Array]:
         if progress:
             progress(next(done) / total)
-        return {"z": mode + root @ y}
+        return {"y": y.copy()}
 
     def start(seed: int) -> Array:
-        return np.random.default_rng(seed).uniform(-2, 2, len(mode))
+        return np.random.default_rng(seed).uniform(-2, 2, dimension)
 
-    compiled = from_pyfunc(
-        len(mode),
-        lambda: whitened,
-        lambda *_: record,
-        [np.dtype(float)],
-        [mode.shape],
-        ["z"],
-        make_initial_point_fn=start,
-    )
+    layout = [np.dtype(float)], [(dimension,)], ["y"]
+    compiled = from_pyfunc(dimension, lambda: density, lambda *_: record, *layout, make_initial_point_fn=start)
     posterior, statistics = settings.run(compiled)
-    return posterior["z"].to_numpy(), statistics
+    return posterior["y"].to_numpy(), statistics
 
 
 @dataclass(frozen=True)

@@ -8,13 +8,13 @@ from typing import Any, Self
 import numpy as np
 from scipy import stats
 
-from bayesfcg._kernels import Array
+from bayesfcg._kernels import Array, kernel
 from bayesfcg._parameters import Domain, Value, is_random
 from bayesfcg.calibration.priors import Prior
 from bayesfcg.errors import InputError
 from bayesfcg.mechanics.experiment import Experiment
 from bayesfcg.mechanics.laws import GrowthLaw
-from bayesfcg.mechanics.quadrature import Quadrature, VariableLaw
+from bayesfcg.mechanics.quadrature import Quadrature, VariableLaw, ln_cycles
 from bayesfcg.scatter import Scatter
 
 GAUGE = Domain("length", low=0, closed=True)
@@ -73,43 +73,51 @@ class Unknowns:
         return slice(1, 1 + len(self.law.shape_parameters()))
 
     @cached_property
-    def free(self) -> np.ndarray:
-        """Where the free parameters stand."""
-        return np.flatnonzero([name in self.priors for name in self.given])
+    def layout(self) -> tuple[Any, ...]:
+        """What `complete` needs."""
+        fixed = np.array([math.nan if isinstance(value, Prior) else value for value in self.given.values()])
+        return fixed, self.coefficient == "C", self._conversions[self.coefficient == "ln_rate"]
 
     @cached_property
-    def _fixed(self) -> Array:
-        return np.array([math.nan if isinstance(value, Prior) else value for value in self.given.values()])
-
-    @cached_property
-    def _at_reference(self) -> Quadrature:
-        return Quadrature.at_intensity(*self.reference)
-
-    @cached_property
-    def _unit_shift(self) -> tuple[float, Array]:
+    def _conversions(self) -> list[tuple[Any, ...]]:
         offset, slope = self.law.unit_shift()
-        return offset, np.array([slope * (name == "m") for name in self.law.shape_parameters()], float)
+        slopes = np.array([slope * (name == "m") for name in self.law.shape_parameters()], float)
+        reference = Quadrature.at_intensity(*self.reference).arguments(self.variable_law)
+        return [(from_rate, offset, slopes, reference) for from_rate in (False, True)]
 
     def shift(self, coefficient: str, shape: Array) -> tuple[float, Array]:
         """What turns ``ln_rate``, or ln C in the law's units, into ln C in the standard units; and its gradient."""
-        if coefficient == "ln_rate":
-            values, slopes = self._at_reference.ln_cycles(self.variable_law, shape)
-            return values[0], slopes[0]
-        offset, slopes = self._unit_shift
-        return offset + slopes @ shape, slopes
+        return _shift(self._conversions[coefficient == "ln_rate"], shape)
 
     def values(self, free: Any) -> Array:
         """The likelihood's argument for values of the free parameters."""
-        return self.values_and_slopes(free)[0]
+        return complete(self.layout, np.array(free, float))[0]
 
-    def values_and_slopes(self, free: Any) -> tuple[Array, Array]:
-        """`values`, and the derivatives of its first, ln C, with respect to the law's parameters as given."""
-        values = self._fixed.copy()
-        values[self.free] = free
-        shift, slopes = self.shift(self.coefficient, values[self.shape])
-        first, slope = (math.log(values[0]), 1 / values[0]) if self.coefficient == "C" else (values[0], 1.0)
-        values[0] = first + shift
-        return values, np.concatenate([[slope], slopes])
+
+@kernel
+def _shift(conversion: Any, shape: Array) -> tuple[float, Array]:
+    from_rate, offset, unit_slopes, reference = conversion
+    if from_rate:
+        values, slopes = ln_cycles(reference, shape)
+        return values[0], slopes[0]
+    for i in range(len(shape)):
+        offset += unit_slopes[i] * shape[i]
+    return offset, unit_slopes
+
+
+@kernel
+def complete(layout: Any, free: Array) -> tuple[Array, float, Array]:
+    """The likelihood's argument, and the derivatives of its ln C by the coefficient and by the law's parameters."""
+    fixed, takes_log, conversion = layout
+    values, count = fixed.copy(), 0
+    for i in range(len(fixed)):
+        if np.isnan(fixed[i]):
+            values[i] = free[count]
+            count += 1
+    shift, slopes = _shift(conversion, values[1 : 1 + len(conversion[2])])
+    first, slope = (np.log(values[0]), 1 / values[0]) if takes_log else (values[0], 1.0)
+    values[0] = first + shift
+    return values, slope, slopes
 
 
 def _typical_growth(tests: Experiment) -> tuple[tuple[float, float, float], float]:

@@ -29,7 +29,7 @@ _GAUSS = np.array([0, 0.129484966168869693, 0, 0.279705391489276668, 0, 0.381830
 
 
 @kernel
-def _row(table: Any, i: int) -> int:
+def _row(table: Any, i: int) -> Any:
     return np.intp(table.ctypes.data) + (i * table.strides[0] if len(table) > 1 else 0)
 
 

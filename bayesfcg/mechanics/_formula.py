@@ -13,7 +13,7 @@ import numba
 from llvmlite import ir
 from numba import types
 from numba.core.errors import NumbaError
-from numba.extending import intrinsic, overload
+from numba.extending import intrinsic, lower_builtin, overload
 
 from bayesfcg._kernels import cached
 from bayesfcg.errors import InputError
@@ -28,7 +28,7 @@ GEOMETRY = _REAL(_REAL, types.CPointer(_REAL))
 def _compiled(formula: Callable[..., Any], signature: Any) -> Any:
     try:
         return cached(numba.cfunc, formula, signature)
-    except NumbaError as error:
+    except (NumbaError, NotImplementedError) as error:
         cause = next((line for line in str(error).splitlines()[1:] if line.strip()), str(error))
         raise InputError(
             f"{formula.__qualname__} cannot be compiled ({cause.strip()}); "
@@ -79,17 +79,21 @@ def read(_: Any, start: Any, index: Any) -> Any:
     return _REAL(types.intp, types.intp), generate
 
 
-def _order_by_real_part(function: Callable[..., Any], implementation: Callable[..., Any]) -> None:
-    @overload(function, strict=False)
+def _order_by_real_part(compare: Callable[..., Any]) -> None:
+    """Let a formula with branches, ``max`` or ``min`` take the same branch for a complex step as for a real number."""
+
+    def on_real_parts(a: Any, b: Any) -> Any:
+        return compare(a.real, b.real)
+
+    @overload(compare)
     def _(a: Any, b: Any) -> Any:
         numbers = isinstance(a, types.Number) and isinstance(b, types.Number)
-        return implementation if numbers and (a in types.complex_domain or b in types.complex_domain) else None
+        return on_real_parts if numbers and (a in types.complex_domain or b in types.complex_domain) else None
+
+    @lower_builtin(compare, _COMPLEX, _COMPLEX)
+    def _(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return context.compile_internal(builder, on_real_parts, signature, args)
 
 
-# A formula with branches must take the same branch for a complex step as for the real number.
-_order_by_real_part(operator.lt, lambda a, b: a.real < b.real)
-_order_by_real_part(operator.le, lambda a, b: a.real <= b.real)
-_order_by_real_part(operator.gt, lambda a, b: a.real > b.real)
-_order_by_real_part(operator.ge, lambda a, b: a.real >= b.real)
-_order_by_real_part(max, lambda a, b: complex(a) if a.real >= b.real else complex(b))
-_order_by_real_part(min, lambda a, b: complex(a) if a.real <= b.real else complex(b))
+for _compare in (operator.lt, operator.le, operator.gt, operator.ge):
+    _order_by_real_part(_compare)

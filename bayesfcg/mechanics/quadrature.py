@@ -60,9 +60,9 @@ class Quadrature:
         """dN/da at one ΔK."""
         return cls(np.array([[size, dk, 1.0]]), np.arange(2), np.zeros(1, int), np.array([[[1.0, ratio, 1.0]]]))
 
-    def ln_cycles(self, law: "VariableLaw", shape: Array) -> tuple[Array, Array]:
-        """ln of each sum for C = 1, and its ``(stretches, parameters)`` derivatives by the complex step."""
-        return _ln_cycles(law.address, law.p, law.free, shape, self.nodes, self.starts, self.loads, self.levels)
+    def arguments(self, law: "VariableLaw") -> tuple[Any, ...]:
+        """These sums under a law, for `ln_cycles`."""
+        return law.address, law.p, law.free, self.nodes, self.starts, self.loads, self.levels
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,9 +82,9 @@ class VariableLaw:
 
 
 @kernel
-def _ln_cycles(
-    law: int, template: Any, free: Any, shape: Array, nodes: Array, starts: Any, loads: Any, levels: Array
-) -> tuple[Array, Array]:
+def ln_cycles(arguments: Any, shape: Array) -> tuple[Array, Array]:
+    """ln of each sum for C = 1, and its ``(stretches, parameters)`` derivatives by the complex step."""
+    law, template, free, nodes, starts, loads, levels = arguments
     values, slopes = np.empty(len(loads)), np.zeros((len(loads), len(shape)))
     p = template.copy()
     for turn in range(max(len(free), 1)):

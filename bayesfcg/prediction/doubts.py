@@ -30,7 +30,7 @@ def doubts(realise: Callable[[Array], Parts], dimension: int, coverage: Coverage
     return found + (_extrapolation(parts, grows, coverage) if coverage else [])
 
 
-def _extrapolation(parts: Parts, grows: Array, tests: Coverage) -> list[str]:
+def _extrapolation(parts: Parts, grows: np.ndarray, tests: Coverage) -> list[str]:
     found = []
     end = np.where(grows, parts.final_size * (1 - 1e-9), parts.initial_size)
     edges = np.geomspace(np.where(grows, parts.initial_size, 1), np.where(grows, end, 1), 33)

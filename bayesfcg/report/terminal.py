@@ -35,9 +35,9 @@ def show(results: dict[str, Any]) -> None:
     """Print the tables, and then, where they are seen last, the warnings."""
     console = _console()
     for table in summary.tables(results):
-        shown = Table(box=box.SIMPLE_HEAD, show_edge=False)
+        shown = Table(box=box.SIMPLE_HEAD, show_edge=False, padding=(0, 1, 0, 0))
         for i, name in enumerate(table.header):
-            shown.add_column(Text(name), justify="right" if i else "left", overflow="fold")
+            shown.add_column(Text(name), justify="right" if i else "left", overflow="fold", no_wrap=not i)
         for row in table.rows:
             shown.add_row(*map(Text, row))
         console.print(f"\n{table.title}", style="bold", soft_wrap=True)

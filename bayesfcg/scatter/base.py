@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, Protocol, Self
+from typing import Any, ClassVar, Protocol, Self
 
 import numpy as np
 
@@ -51,6 +51,9 @@ class Scatter(Parametric):
     For a calibration, a number is held fixed, a distribution is the prior, and a parameter that is left out gets its
     default prior.
     """
+
+    competing: ClassVar[tuple[str, ...]] = ()
+    """Standard deviations that explain the same variance as the gauge noise does."""
 
     def terms(self) -> dict[str, Value]:
         """The values that the likelihood takes, in order: the parameters, and any that this model holds fixed."""

@@ -2,13 +2,13 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
-from bayesfcg._kernels import Array
+from bayesfcg._kernels import Array, kernel
 from bayesfcg.mechanics.experiment import Experiment
-from bayesfcg.mechanics.quadrature import VariableLaw
+from bayesfcg.mechanics.quadrature import VariableLaw, ln_cycles
 from bayesfcg.scatter._kalman import WIDTH
 from bayesfcg.scatter._marginal import PARAMETERS, marginal
 from bayesfcg.scatter.departure import Departure
@@ -39,18 +39,13 @@ class FieldLikelihood:
         return cls(tests, law, increments, departure, centre)
 
     @cached_property
-    def design(self) -> Array:
-        """Per cell: 1, the centred ln ΔK, and the departure's modes."""
-        ln_dk = self.increments.ln_dk
-        return np.column_stack([np.ones(len(ln_dk)), ln_dk - self.centre, self.departure.basis(ln_dk)])
+    def _arguments(self) -> tuple[Any, ...]:
+        data = self.increments
+        design = np.column_stack([np.ones(len(data.ln_dk)), data.ln_dk - self.centre, self.departure.basis(data.ln_dk)])
+        return data.quadrature.arguments(self.law), data.groups, data.cells, design, data.observed
 
     def _evaluate(self, values: Array, normals: Array = _NO_NORMALS) -> tuple[float, Array, Array, Array]:
-        data = self.increments
-        ln_cycles, slopes = data.quadrature.ln_cycles(self.law, values[1:-_OWN])
-        total, d_own, d_expected, d_observed, drawn = marginal(
-            data.groups, data.cells, self.design, data.observed, ln_cycles - values[0], values[-_OWN:], normals
-        )
-        return total, np.concatenate([[-d_expected.sum()], d_expected @ slopes, d_own]), d_observed, drawn
+        return _evaluate(*self._arguments, values, normals)
 
     def __call__(self, values: Array) -> tuple[float, Array]:
         return self._evaluate(values)[:2]
@@ -88,3 +83,25 @@ class FieldLikelihood:
 
     def constants(self) -> dict[str, Array]:
         return {"departure_modes": self.departure.modes, "ln_dk": np.array([self.departure.low, self.departure.high])}
+
+
+@kernel
+def _evaluate(
+    sums: Any, groups: np.ndarray, cells: Array, design: Array, observed: Array, values: Array, normals: Array
+) -> tuple[float, Array, Array, Array]:
+    """The log likelihood, its derivatives by ``values`` and by ``observed``, and the drawn effects."""
+    first = len(values) - _OWN
+    expected, slopes = ln_cycles(sums, values[1:first])
+    for j in range(len(expected)):
+        expected[j] -= values[0]
+    total, d_own, d_expected, d_observed, drawn = marginal(
+        groups, cells, design, observed, expected, values[first:], normals
+    )
+    gradient = np.zeros(len(values))
+    for j in range(len(expected)):
+        gradient[0] -= d_expected[j]
+        for i in range(1, first):
+            gradient[i] += d_expected[j] * slopes[j, i - 1]
+    for i in range(_OWN):
+        gradient[first + i] = d_own[i]
+    return total, gradient, d_observed, drawn

@@ -7,7 +7,7 @@ import numpy as np
 
 from bayesfcg._kernels import Array, kernel
 from bayesfcg.mechanics.experiment import Experiment
-from bayesfcg.mechanics.quadrature import Quadrature, VariableLaw
+from bayesfcg.mechanics.quadrature import Quadrature, VariableLaw, ln_cycles
 from bayesfcg.scatter._field import cell_terms
 from bayesfcg.scatter._kalman import AFTER, BEFORE, NOISE_AFTER, NOISE_BEFORE, RESOLVED, WIDTH
 from bayesfcg.scatter.paths import Path
@@ -44,7 +44,7 @@ class Increments:
         low, high = (np.concatenate([path.sizes[end] for path in leaders]) for end in (np.s_[:-1], np.s_[1:]))
 
         quadrature = Quadrature.between(tests, specimens, low, high)
-        ln_cycles = quadrature.ln_cycles(law, shape)[0]
+        whole = ln_cycles(quadrature.arguments(law), shape)[0]
         cells = np.empty((len(low), 6))
         cells[:, WIDTH] = high - low
         for factor, noise, sizes, end in (
@@ -52,7 +52,9 @@ class Increments:
             (AFTER, NOISE_AFTER, high, np.s_[1:]),
         ):
             with np.errstate(invalid="ignore"):
-                cells[:, factor] = np.exp(Quadrature.at(tests, specimens, sizes).ln_cycles(law, shape)[0] - ln_cycles)
+                cells[:, factor] = np.exp(
+                    ln_cycles(Quadrature.at(tests, specimens, sizes).arguments(law), shape)[0] - whole
+                )
             cells[:, noise] = np.concatenate([path.noise[end] for path in leaders])
         _resolve(cells, np.log1p(local[0] ** 2), local[1], local[2] ** 2, local[3] ** 2)
 

@@ -25,6 +25,7 @@ _PART = ("part's rate", "part's exponent", "extrapolation", "extrapolation")
 class _Resisting(Scatter):
     """What the two models share. They differ only in which of the likelihood's terms are free."""
 
+    competing: ClassVar[tuple[str, ...]] = ("resistance_cov", "roughness")
     ln_rate_sd: Value = parameter(low=0, closed=True, default=None)
     m_sd: Value = parameter(low=0, closed=True, default=None)
     scatter_correlation: Value = parameter(low=-1, high=1, default=None)

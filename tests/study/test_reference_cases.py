@@ -1,0 +1,37 @@
+"""The bundled studies run, and studies with independently computed answers give them."""
+
+import json
+from pathlib import Path
+
+import pytest
+
+import bayesfcg as fcg
+from bayesfcg.study.plan import bundled_studies
+
+pytestmark = pytest.mark.slow
+SUPPORTED = ("core",)
+CASES = [
+    path
+    for path in sorted((Path(__file__).parents[3] / "shared/cases").glob("*.toml"))
+    if path.name.startswith(SUPPORTED)
+]
+
+
+@pytest.mark.parametrize("study", CASES or [None], ids=lambda path: path and path.stem)
+def test_reference_case(shared, study, tmp_path):
+    results = fcg.run_study(study, tmp_path)
+    for place, wanted in json.loads(study.with_suffix(".json").read_text()).items():
+        found = results
+        for key in place.split("."):
+            found = found[int(key) if isinstance(found, list) else key]
+        if "value" in wanted:
+            assert found == pytest.approx(wanted["value"], rel=wanted["rtol"], abs=0), place
+        else:
+            assert wanted.get("min", found) <= found <= wanted.get("max", found), place
+
+
+@pytest.mark.parametrize("name", bundled_studies())
+def test_bundled_study(name, tmp_path):
+    results = fcg.run_study(name, tmp_path)
+    assert results == json.loads((tmp_path / "results.json").read_text())
+    assert not [doubt for doubt in results["warnings"] if "posterior may be wrong" in doubt]
