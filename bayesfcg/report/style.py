@@ -37,3 +37,8 @@ def save_figure(draw: Callable[[Any], Any], path: Path) -> None:
     draw(figure.subplots())
     with atomic_path(path) as temporary:
         figure.savefig(temporary, dpi=130)
+
+
+def literal(text: str) -> str:
+    """A user's text, so that Matplotlib does not read it as mathematics."""
+    return text.replace("$", r"\$")

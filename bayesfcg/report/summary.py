@@ -1,7 +1,7 @@
 """The results of a run as tables, which the terminal shows."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 Results = dict[str, Any]
@@ -73,4 +73,10 @@ _SECTIONS: list[Callable[[Results], Iterator[Table]]] = [_calibration, _life, _r
 
 def tables(results: Results) -> list[Table]:
     """A table for each part of what results.json holds."""
-    return [table for section in _SECTIONS for table in section(results)]
+    found = [table for section in _SECTIONS for table in section(results)]
+    for variant in results.get("variants", ()):
+        found += [replace(table, title=f"{variant['name']}: {table.title}") for table in tables(variant)]
+        if variant["reference"]:
+            rows = [[name, number(value)] for name, value in variant["reference"].items()]
+            found.append(Table(f"{variant['name']}: Reference values", ["", "value"], rows))
+    return found

@@ -1,16 +1,13 @@
-"""The ``[assess]`` section, and the predictions that it asks for."""
+"""The ``[assess]`` section, and the failure probabilities that it asks for."""
 
 from dataclasses import asdict, dataclass
 from typing import Any, Self
-
-import numpy as np
 
 from bayesfcg.prediction.component import Component
 from bayesfcg.prediction.failure import check_method
 from bayesfcg.prediction.forecasts import check_cycles
 from bayesfcg.reliability.simulation import check_cov
-from bayesfcg.report import plots
-from bayesfcg.study.outcome import Outcome, quantiles
+from bayesfcg.study.outcome import Outcome
 from bayesfcg.study.section import Section
 
 
@@ -48,16 +45,7 @@ class Assessment:
         return plan
 
     def run(self, part: Component, seed: int, outcome: Outcome) -> None:
-        """Predict the life, the crack size over time and each failure probability."""
-        with outcome.step("Predicting life"):
-            life = part.life(seed=seed)
-            outcome.results["initial_size"] = quantiles(part.size([0], 65_536, seed).samples[:, 0], mean=True)
-            outcome.results["remaining_life"] = quantiles(life.samples) | {"never_fails": life.never_fails}
-            outcome.figures["life"] = lambda axes: plots.plot_life(life, axes)
-            finite = life.samples[np.isfinite(life.samples)]
-            if finite.size and finite.max() > 0:
-                sizes = part.size(np.linspace(0, np.quantile(finite, 0.75), 200), seed=seed)
-                outcome.figures["size"] = lambda axes: plots.plot_size(sizes, axes)
+        """Find each failure probability."""
         for method in self.methods if self.cycles else ():
             rows = outcome.results.setdefault("reliability", {})[method] = list[dict[str, Any]]()
             for cycles in self.cycles:

@@ -34,6 +34,11 @@ class Outcome:
     step: Steps
     results: dict[str, Any] = field(default_factory=dict)
     figures: dict[str, Callable[[Any], Any]] = field(default_factory=dict)
+    prefix: str = ""
+
+    def path(self, name: str) -> Path:
+        """Where an output file goes."""
+        return self.folder / f"{self.prefix}{name}"
 
     def write(self, seed: int, doubts: list[str]) -> dict[str, Any]:
         """Write results.json and the figures, and return what the JSON holds."""

@@ -58,7 +58,7 @@ class Plan:
     @classmethod
     def read(cls, study: Section) -> Self:
         """Read every section, and the files that they name."""
-        study.allow("seed", "tests", "growth", "sampling", "component", "assess")
+        study.allow("seed", "tests", "growth", "sampling", "component", "assess", "variants", "compare")
         seed, sampling, assessment = study.count("seed", 1, least=0), read_sampling(study), Assessment.read(study)
         growth = read_growth(study)
         wanted = "component" in study or "assess" in study or not growth.model

@@ -10,6 +10,8 @@ from bayesfcg.errors import InputError, ResultWarning
 from bayesfcg.report import plots
 from bayesfcg.study.outcome import Outcome, Steps, silent
 from bayesfcg.study.plan import Plan, open_study
+from bayesfcg.study.prediction import predict
+from bayesfcg.study.variants import compare, read_variants
 
 if TYPE_CHECKING:
     from bayesfcg.calibration.result import Calibration
@@ -22,9 +24,15 @@ def run_study(study: str | os.PathLike[str], out: str | os.PathLike[str], *, ste
     """
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", ResultWarning)
-        plan = Plan.read(open_study(study))
+        file = open_study(study)
+        plan, variants = Plan.read(file), [(variant, Plan.read(variant.study)) for variant in read_variants(file)]
         outcome = Outcome(_folder(Path(out)), steps)
-        _compute(plan, outcome)
+        fit = _compute(plan, outcome)
+        for variant, changed in variants:
+            own = variant.outcome_within(outcome)
+            _compute(changed, own, fit if variant.keeps_growth else None)
+            variant.add_to(outcome, own)
+        compare(file, outcome)
     for other in (one for one in caught if one.category is not ResultWarning):
         warnings.warn_explicit(other.message, other.category, other.filename, other.lineno)
     doubts = dict.fromkeys(str(one.message) for one in caught if one.category is ResultWarning)
@@ -41,18 +49,21 @@ def _folder(out: Path) -> Path:
     return out
 
 
-def _compute(plan: Plan, outcome: Outcome) -> None:
-    fit = plan.growth.saved
-    if plan.growth.model:
+def _compute(plan: Plan, outcome: Outcome, known: "Calibration | None" = None) -> "Calibration | None":
+    """Do what the plan asks, and return its calibration. A ``known`` one is neither sampled nor reported again."""
+    fit = known or plan.growth.saved
+    if plan.growth.model and not fit:
         with outcome.step("Calibrating") as progress, plan.study.blame("growth"):
             fit = plan.growth.model.fit(**plan.sampling, seed=plan.seed, progress=progress)
-        fit.save(outcome.folder / "posterior.nc")
-    if fit:
+        fit.save(outcome.path("posterior.nc"))
+    if fit and not known:
         _describe(fit, outcome)
     if plan.component:
         part = plan.component.build(fit or plan.growth.law)
         with plan.component.section.blame():
+            predict(part, plan.seed, outcome)
             plan.assessment.run(part, plan.seed, outcome)
+    return fit
 
 
 def _describe(fit: "Calibration", outcome: Outcome) -> None:

@@ -103,3 +103,21 @@ def test_read_prints_the_table_in_standard_units(command, tmp_path):
     (tmp_path / "t.csv").write_text("specimen,cycles,size [in]\nA,0,1\nA,100,2\n")
     code, out, _ = command("read", tmp_path / "t.csv")
     assert code == 0 and "[mm]" in out and "50.8" in out
+
+
+def test_variants_change_only_their_own_keys(command, tmp_path):
+    variants = (
+        '[compare]\nlabel = "Stress in $"\n'
+        '[[variants]]\nname = "same"\nx = 80\nreference = { beta = 2.5 }\n'
+        '[[variants]]\nname = "high"\nx = 160\ncomponent.load.stress_range = "160 MPa"\n'
+        "growth = { m = 3, ln_C = -18, correlations = [] }\n"
+    )
+    (tmp_path / "s.toml").write_text(STUDY + variants)
+    code, out, _ = command("run", tmp_path / "s.toml", "--out", tmp_path)
+    found = results(tmp_path)
+    same, high = found["variants"]
+    assert code == 0 and "same: Reference values" in out and (tmp_path / "variants.png").exists()
+    assert same["reliability"] == found["reliability"]
+    assert high["remaining_life"]["q05"] == pytest.approx(found["remaining_life"]["q50"] / 8, rel=0.01)
+    (tmp_path / "s.toml").write_text(STUDY + variants.replace("160 MPa", "160 mm"))
+    assert "variants[2].component.load.stress_range" in command("run", tmp_path / "s.toml", "--out", tmp_path)[2]
