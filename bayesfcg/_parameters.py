@@ -54,6 +54,26 @@ def setting(unit: str | None = None, **field: Any) -> Any:
     return dataclasses.field(metadata={"setting": True, "unit": unit}, **field)
 
 
+def number_list(
+    name: str, values: Any, low: float = 0, high: float = math.inf, closed: bool = False, rising: bool = False
+) -> tuple[float, ...]:
+    """Check a setting that is a list of finite numbers above ``low`` (or at it, if ``closed``) and below ``high``."""
+    try:
+        numbers = np.atleast_1d(np.asarray(values, float))
+    except (TypeError, ValueError):
+        numbers = np.empty(0)
+    if numbers.ndim != 1 or not numbers.size or values is None:
+        raise InputError(f"{name} must be a list of one or more numbers")
+    inside = np.isfinite(numbers) & (numbers >= low if closed else numbers > low) & (numbers < high)
+    for i in np.flatnonzero(~inside):
+        limits = [f"{'at least' if closed else 'above'} {low:g}"] * math.isfinite(low)
+        wanted = " and ".join(["finite", *limits, *[f"below {high:g}"] * math.isfinite(high)])
+        raise InputError(f"entry {i + 1} of {name} must be {wanted}, not {numbers[i]:g}")
+    for i in np.flatnonzero(rising & (np.diff(numbers) <= 0)):
+        raise InputError(f"{name} must rise, but entry {i + 2} is {numbers[i + 1]:g} after {numbers[i]:g}")
+    return tuple(numbers.tolist())
+
+
 def is_random(value: Any) -> bool:
     """Whether a value is a distribution."""
     return hasattr(value, "ppf")

@@ -26,6 +26,11 @@ class Experiment:
         names = [specimen.name for specimen in self.specimens]
         if len(set(names)) < len(names):
             raise InputError(f"two specimens are named '{next(name for name in names if names.count(name) > 1)}'")
+        if self.load.variables():
+            raise InputError(
+                f"tests under a {self.load.kind} load cannot be calibrated on, since the loads that they saw are "
+                "not known; give the applied history or blocks"
+            )
         for part in (self.geometry, self.load):
             for name in part.uncertain():
                 raise InputError(f"the tests' {name} must be a number, not a distribution")

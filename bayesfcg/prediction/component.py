@@ -92,10 +92,12 @@ class Component(Parametric):
     @cached_property
     def variables(self) -> list[str]:
         """The name of each standard normal variable. The variables of a group, such as a field, share a name."""
+        own = [*self._inputs.names]
         if self._population is None:
-            return [*self._inputs.names, *(self.scatter or RandomVariable()).variables(calibrated=False)]
-        shared = ["posterior"] * self._population.dimension
-        return [*self._inputs.names, *shared, *self._population.scatter.variables(calibrated=True)]
+            own += (self.scatter or RandomVariable()).variables(calibrated=False)
+        else:
+            own += ["posterior"] * self._population.dimension + self._population.scatter.variables(calibrated=True)
+        return [*own, *self.load.variables()]
 
     @property
     def dimension(self) -> int:
@@ -112,10 +114,9 @@ class Component(Parametric):
             first += self._population.dimension
         own = owners["component"]
         ends = (math.inf if value is None else value for value in (own.critical_size, own.toughness))
-        variation = owners["scatter"].realise(u[:, first:], fit)
-        return Parts(
-            owners["law"], owners["geometry"], owners["load"], variation, column(own.initial_size, len(u)), *ends
-        )
+        last = self.dimension - len(self.load.variables())
+        variation, load = owners["scatter"].realise(u[:, first:last], fit), owners["load"].realise(u[:, last:])
+        return Parts(owners["law"], owners["geometry"], load, variation, column(own.initial_size, len(u)), *ends)
 
     def lives(self, u: Array) -> Array:
         """Cycles to failure at ``(n, dimension)`` standard normal points."""

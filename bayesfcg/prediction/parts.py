@@ -32,6 +32,11 @@ class Parts:
         """The parts as the kernels take them."""
         return Cracks.of(self.law, self.geometry, self.load)
 
+    @property
+    def steady(self) -> bool:
+        """Whether growth is the one-dimensional integral over size under `cracks`."""
+        return True
+
     @cached_property
     def final_size(self) -> Array:
         """The size in mm at which each part fails."""

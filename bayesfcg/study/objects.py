@@ -1,14 +1,17 @@
 """Build a law, a geometry, a load or a scatter model from a table. The keys are the fields of its dataclass."""
 
 import dataclasses
-from collections.abc import Iterable
-from typing import Any, TypeVar
+from collections.abc import Callable, Iterable
+from typing import Any, TypeVar, cast
 
 from bayesfcg._parameters import Parametric, Value
 from bayesfcg.study.distributions import read_distribution
 from bayesfcg.study.section import Section
 
 P = TypeVar("P", bound=Parametric)
+
+READERS: dict[str, Callable[[Section], Parametric]] = {}
+"""By ``kind``, the functions that read a table whose keys are not just the fields of its class."""
 
 
 def read_value(section: Section, key: str, unit: str | None) -> Value:
@@ -55,5 +58,7 @@ def read_kind(section: Section, base: type[P]) -> P:
     if "kind" not in section:
         raise section.error(f"the key 'kind' is missing; expected one of: {', '.join(kinds)}")
     kind = kinds[section.choice("kind", kinds)]
+    if kind.kind in READERS:
+        return cast(P, READERS[kind.kind](section))
     section.allow("kind", *keys_of(kind))
     return build(section, kind)

@@ -3,5 +3,6 @@
 from bayesfcg.mechanics.geometries.base import Geometry
 from bayesfcg.mechanics.geometries.center_crack import CenterCrack
 from bayesfcg.mechanics.geometries.constant import ConstantGeometry
+from bayesfcg.mechanics.geometries.table import TableGeometry
 
-__all__ = ["CenterCrack", "ConstantGeometry", "Geometry"]
+__all__ = ["CenterCrack", "ConstantGeometry", "Geometry", "TableGeometry"]
