@@ -16,7 +16,7 @@ from bayesfcg.prediction.forecasts import announce
 if TYPE_CHECKING:
     from bayesfcg.prediction.component import Component
 
-METHODS = ("subset", "monte-carlo", "form")
+METHODS = ("subset", "monte-carlo", "form", "collocation")
 
 
 @dataclass(frozen=True)
@@ -79,11 +79,15 @@ def failure_probability(
     if not part.dimension:
         pf = float(g(np.empty((1, 0)))[0] <= 0)
         return FailureProbability(cycles, method, pf, True, 1, cov=0.0, warnings=announce(part.warnings))
+    if method == "collocation":
+        from bayesfcg.prediction.life_surface import life_surface  # which imports this module
+
+        return life_surface(part).failure_probability(cycles, cov=cov, seed=seed, progress=progress)
     found: Any
     if method == "form":
         found = reliability.form(g, space, seed=seed)
         direction = found.alpha if found.converged else None
-        extras = _design(part, found) if found.converged else {}
+        extras = design_of(part, found) if found.converged else {}
     else:
         if method == "subset":
             found = reliability.subset_simulation(g, space, cov, seed, progress=progress)
@@ -97,7 +101,8 @@ def failure_probability(
     return replace(result, credible_interval=interval, warnings=announce([*part.warnings, *doubts]))
 
 
-def _design(part: "Component", found: reliability.FormResult) -> dict[str, Any]:
+def design_of(part: "Component", found: reliability.FormResult) -> dict[str, Any]:
+    """The ``design_point`` and ``importance`` of a `FailureProbability`."""
     shares = dict.fromkeys(part.variables, 0.0)
     for name, share in zip(part.variables, part.importance(found.alpha), strict=True):
         shares[name] += float(share)

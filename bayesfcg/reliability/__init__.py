@@ -8,17 +8,22 @@ from bayesfcg.reliability.first_order import FormResult, form
 from bayesfcg.reliability.joint import Joint, StandardMap, StandardNormal
 from bayesfcg.reliability.line_sampling import conditional_pf
 from bayesfcg.reliability.marginals import from_standard
+from bayesfcg.reliability.moments import Moments
 from bayesfcg.reliability.plain_sampling import monte_carlo
 from bayesfcg.reliability.simulation import SimulationResult
+from bayesfcg.reliability.stochastic_collocation import CollocationResult, collocation
 from bayesfcg.reliability.subset import SubsetResult, subset_simulation
 
 __all__ = [
+    "CollocationResult",
     "FormResult",
     "Joint",
+    "Moments",
     "SimulationResult",
     "StandardMap",
     "StandardNormal",
     "SubsetResult",
+    "collocation",
     "conditional_pf",
     "form",
     "from_standard",

@@ -52,14 +52,14 @@ def conditional_pf(
     held = held.astype(int)
     free = np.setdiff1d(np.arange(dimension), held)
     rng = child_generator(seed, 0)
-    centres = _normal_points(draws, held, dimension, rng)
+    centres = normal_points(draws, held, dimension, rng)
     if not free.size:
         return (state(centres) <= 0).astype(float)
 
     along = np.zeros(dimension)
     along[free] = np.nan_to_num(pointer[free], posinf=0, neginf=0)
-    along, lines = _plan(state, along, free, _normal_points(_PILOT_LINES, free, dimension, rng))
-    offsets, weights = _offsets(_normal_points(lines, free, dimension, rng), along, len(free))
+    along, lines = _plan(state, along, free, normal_points(_PILOT_LINES, free, dimension, rng))
+    offsets, weights = _offsets(normal_points(lines, free, dimension, rng), along, len(free))
     distinct = centres if held.size else centres[:1]
     blocks = np.array_split(distinct, -(-len(distinct) * lines // 2**16))
     pf = [np.average(_lines(state, block, offsets, along)[0], axis=1, weights=weights) for block in blocks]
@@ -76,7 +76,7 @@ def _offsets(points: np.ndarray, along: np.ndarray, free: int) -> tuple[np.ndarr
     return width * points, np.exp((1 - width**2) / 2 * norm(points, axis=1) ** 2)
 
 
-def _normal_points(count: int, columns: np.ndarray, dimension: int, rng: np.random.Generator) -> np.ndarray:
+def normal_points(count: int, columns: np.ndarray, dimension: int, rng: np.random.Generator) -> np.ndarray:
     """Return scrambled Sobol points that are standard normal in ``columns`` and zero elsewhere."""
     from scipy.stats import qmc  # slow to import
 

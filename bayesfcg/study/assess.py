@@ -6,32 +6,45 @@ from typing import Any, Self
 from bayesfcg.prediction.component import Component
 from bayesfcg.prediction.failure import check_method
 from bayesfcg.prediction.forecasts import check_cycles
+from bayesfcg.prediction.life_surface import LifeSurface, life_surface
 from bayesfcg.reliability.simulation import check_cov
+from bayesfcg.reliability.stochastic_collocation import plan_grids
+from bayesfcg.study.collocation import add_sampled_moments, describe_surface, predict_from_surface
 from bayesfcg.study.outcome import Outcome
 from bayesfcg.study.section import Section
+
+_AFTER_UPDATING = ("subset", "monte-carlo")
 
 
 @dataclass(frozen=True)
 class Assessment:
     """At which cycles to find pf, and how."""
 
+    section: Section
     cycles: tuple[float, ...]
     methods: tuple[str, ...]
     cov: float
     samples: int | None
+    points: tuple[int, ...]
+    grid: str
 
     @classmethod
     def read(cls, study: Section) -> Self:
         """Read the section, which may be absent."""
         section = study.table("assess", {})
-        section.allow("cycles", "methods", "cov", "samples")
+        section.allow("cycles", "methods", "cov", "samples", "points", "grid")
         samples = section.count("samples", None, most=1e11)
         methods = section.get("methods", list, ["monte-carlo" if samples else "subset"])
+        with section.blame("points"):
+            grids = plan_grids(0, section.numbers("points", default=(4,)), sparse=False)
         plan = cls(
+            section,
             section.numbers("cycles", default=()),
             tuple(dict.fromkeys(map(str, methods))),
             section.number("cov", default=0.05),
             samples,
+            tuple(grid.points for grid in grids),
+            section.choice("grid", ("tensor", "sparse"), "tensor"),
         )
         with section.blame("cycles"):
             check_cycles(plan.cycles)
@@ -40,18 +53,57 @@ class Assessment:
         with section.blame("methods"):
             for method in plan.methods:
                 check_method(method)
-        if "methods" in section and not plan.cycles:
+        idle = set(plan.methods) - ({"collocation", "monte-carlo"} if "collocation" in plan.methods else set())
+        if "methods" in section and idle and not plan.cycles:
             raise section.error("the key 'cycles' is missing: a failure probability needs a number of cycles")
+        for key in ("points", "grid"):
+            if key in section and "methods" not in section:
+                raise section.error('belongs to methods = ["collocation"]', key)
         return plan
 
-    def run(self, part: Component, seed: int, outcome: Outcome) -> None:
-        """Find each failure probability."""
+    @property
+    def only_collocation(self) -> bool:
+        """Whether the model is to be run on the grid alone. `run` then also reports the initial size and the life."""
+        return self.methods == ("collocation",)
+
+    def check_updated(self) -> None:
+        """Refuse what cannot be done for a part that inspections have updated."""
+        for method in (method for method in self.methods if method not in _AFTER_UPDATING):
+            raise self.section.error(
+                f"'{method}' cannot be used after inspections: it needs independent standard normal variables, "
+                "and the updated part is known only by simulation; use 'subset' or 'monte-carlo'",
+                "methods",
+            )
+
+    def run(self, part: Any, seed: int, outcome: Outcome) -> None:
+        """Do all that the section asks, for a `Component` or an updated part."""
+        if not isinstance(part, Component):
+            self.check_updated()
+        surface = self._collocate(part, seed, outcome) if "collocation" in self.methods else None
         for method in self.methods if self.cycles else ():
             rows = outcome.results.setdefault("reliability", {})[method] = list[dict[str, Any]]()
             for cycles in self.cycles:
+                extras = {}
                 with outcome.step(f"pf at {cycles:,.0f} cycles by {method}") as progress:
-                    found = part.failure_probability(
-                        cycles, method, cov=self.cov, samples=self.samples, seed=seed, progress=progress
-                    )
-                row = {"cycles": cycles, "pf": found.pf, "beta": found.beta} | asdict(found)
+                    if surface and method == "collocation":
+                        found = surface.failure_probability(cycles, cov=self.cov, seed=seed, progress=progress)
+                        extras["form_beta"] = surface.form(cycles, seed).beta
+                    else:
+                        found = part.failure_probability(
+                            cycles, method, cov=self.cov, samples=self.samples, seed=seed, progress=progress
+                        )
+                row = {"cycles": cycles, "pf": found.pf, "beta": found.beta} | asdict(found) | extras
                 rows.append({key: value for key, value in row.items() if key not in ("method", "warnings")})
+
+    def _collocate(self, part: Component, seed: int, outcome: Outcome) -> LifeSurface:
+        with self.section.blame("points"):
+            plan_grids(part.dimension, self.points, self.grid == "sparse")
+        with outcome.step("Collocation"):
+            surface = life_surface(part, self.points, self.grid == "sparse")
+            describe_surface(surface, self.grid, outcome)
+            if self.only_collocation:
+                predict_from_surface(surface, seed, outcome)
+        if "monte-carlo" in self.methods:
+            with outcome.step("Moments by monte-carlo"):
+                add_sampled_moments(part, self.samples, seed, outcome)
+        return surface
