@@ -1,0 +1,132 @@
+"""Probability of detection (POD) against crack size."""
+
+from dataclasses import KW_ONLY, dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+from scipy.special import log_expit, log_ndtr, logit, ndtri
+
+from bayesfcg._kernels import Array
+from bayesfcg._parameters import Parametric, Value, median, parameter, setting
+from bayesfcg.errors import InputError
+from bayesfcg.reliability import from_standard
+
+LINKS = {"probit": (log_ndtr, ndtri), "logit": (log_expit, logit)}
+"""For each link, the logarithm of its distribution function, and the inverse of that function."""
+
+
+@dataclass(frozen=True)
+class POD(Parametric):
+    """A curve that rises from ``false_call``, the chance of a call where there is no crack, to ``ceiling``.
+
+    A parameter may be a distribution. Inspections with equal curves then share one uncertain curve.
+    """
+
+    _: KW_ONLY
+    ceiling: Value = parameter(low=0, high=1, closed=True, default=1.0)
+    false_call: Value = parameter(low=0, high=1, closed=True, default=0.0)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if median(self.false_call) >= median(self.ceiling):
+            raise InputError("false_call must be below the ceiling")
+
+    def _ln_shares(self, sizes: Array) -> tuple[Array, Array]:
+        """ln F and ln(1 − F) of the curve F that runs from 0 to 1."""
+        raise NotImplementedError
+
+    @property
+    def dimension(self) -> int:
+        """The number of standard normal variables that stand for the curve's uncertainty."""
+        return len(self.uncertain())
+
+    def _drawn(self, u: Array) -> "POD":
+        return self.sampled({name: from_standard(d, u[:, [i]]) for i, (name, d) in enumerate(self.uncertain().items())})
+
+    @np.errstate(divide="ignore")
+    def ln_chances(self, sizes: Array, u: Array) -> tuple[Array, Array]:
+        """ln P(found) and ln P(not found) at ``(n, k)`` sizes, for the curves at ``(n, dimension)`` normal points."""
+        curve = self._drawn(u)
+        found, missed = curve._ln_shares(np.maximum(sizes, 0))
+        ln_span = np.log(np.maximum(curve.ceiling - curve.false_call, 0))
+        floors = np.log(curve.false_call), np.log1p(-np.asarray(curve.ceiling))
+        return np.logaddexp(floors[0], ln_span + found), np.logaddexp(floors[1], ln_span + missed)
+
+    def __call__(self, size: Any) -> Array:
+        """The POD at sizes in mm, with each uncertain parameter at its median."""
+        sizes = np.asarray(size, float)
+        return np.exp(self.ln_chances(sizes.reshape(1, -1), np.zeros((1, self.dimension)))[0]).reshape(sizes.shape)
+
+
+@dataclass(frozen=True)
+class _Sigmoid(POD):
+    """F = link(ln(a / a50) / sigma). Give ``sigma``, or ``a90``, where F is 0.9."""
+
+    link: ClassVar[str]
+    a50: Value = parameter("length", low=0)
+    sigma: Value = parameter(low=0, default=None)
+    a90: Value = parameter("length", low=0, default=None, kw_only=True)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if (self.sigma is None) == (self.a90 is None):
+            raise InputError("give sigma or a90, but not both")
+        if self.a90 is not None and median(self.a90) <= median(self.a50):
+            raise InputError("a90 must be larger than a50")
+
+    def _ln_shares(self, sizes: Array) -> tuple[Array, Array]:
+        ln_cdf, inverse = LINKS[self.link]
+        sigma = np.log(self.a90 / self.a50) / inverse(0.9) if self.sigma is None else self.sigma
+        score = np.log(sizes / self.a50) / np.maximum(sigma, 1e-12)
+        return ln_cdf(score), ln_cdf(-score)
+
+
+@dataclass(frozen=True)
+class LognormalPOD(_Sigmoid):
+    """Φ(ln(a / a50) / sigma), with sizes in mm. Give ``sigma`` or ``a90``."""
+
+    kind: ClassVar[str] = "lognormal"
+    link: ClassVar[str] = "probit"
+
+
+@dataclass(frozen=True)
+class LogLogisticPOD(_Sigmoid):
+    """1 / (1 + (a50 / a)^(1 / sigma)), with sizes in mm. Give ``sigma`` or ``a90``."""
+
+    kind: ClassVar[str] = "log-logistic"
+    link: ClassVar[str] = "logit"
+
+
+@dataclass(frozen=True)
+class ExponentialPOD(POD):
+    """1 − exp(−a / scale), with sizes in mm."""
+
+    kind: ClassVar[str] = "exponential"
+    scale: Value = parameter("length", low=0)
+
+    def _ln_shares(self, sizes: Array) -> tuple[Array, Array]:
+        return np.log(-np.expm1(-sizes / self.scale)), -sizes / self.scale
+
+
+@dataclass(frozen=True)
+class TabulatedPOD(POD):
+    """Straight lines between ``probabilities`` at rising ``sizes`` (mm): 0 below the table, its last value above."""
+
+    kind: ClassVar[str] = "table"
+    sizes: tuple[float, ...] = setting("length")
+    probabilities: tuple[float, ...] = setting()
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        for name in ("sizes", "probabilities"):
+            object.__setattr__(self, name, tuple(np.atleast_1d(np.asarray(getattr(self, name), float)).tolist()))
+        if len(self.sizes) != len(self.probabilities) or len(self.sizes) < 2:
+            raise InputError("sizes and probabilities must have the same length, at least 2")
+        if not (self.sizes[0] >= 0 and np.all(np.diff(self.sizes) > 0)):
+            raise InputError("the sizes must rise from 0 or more")
+        if not all(0 <= value <= 1 for value in self.probabilities):
+            raise InputError("each probability must lie between 0 and 1")
+
+    def _ln_shares(self, sizes: Array) -> tuple[Array, Array]:
+        share = np.interp(sizes, self.sizes, self.probabilities, left=0.0)
+        return np.log(share), np.log1p(-share)

@@ -1,0 +1,82 @@
+"""A change of variables, fitted to particles, under which their distribution is nearly standard normal."""
+
+import itertools
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from bayesfcg._kernels import Array
+
+_FEW, _MANY = 8, 160  # variables
+_THIN = 0.2  # a variance, against the prior's 1, below which a direction may bend
+
+
+@dataclass(frozen=True, eq=False)
+class Reference:
+    """A map u ↔ z with a constant Jacobian, which is the identity outside the directions that the data inform.
+
+    Precise readings leave a thin, curved ridge. So each thin direction is measured from a cubic surface in the wide
+    directions, and from the thin ones before it.
+    """
+
+    axes: Array
+    centre: Array
+    scale: Array
+    powers: np.ndarray
+    surface: Array
+    mixing: Array
+
+    @classmethod
+    def fit(cls, u: Array) -> Self:
+        """Fit equally weighted particles."""
+        axes = _informed_axes(u)
+        x = u @ axes
+        centre, scale = x.mean(axis=0), np.maximum(x.std(axis=0), 1e-12)
+        x = (x - centre) / scale
+        wide = int(np.sum(scale**2 > _THIN))
+        degree = max(d for d in (1, 2, 3) if d == 1 or (wide + d) ** d / d < len(u) / 10) if wide < len(scale) else 0
+        terms = [c for d in range(degree + 1) for c in itertools.combinations_with_replacement(range(wide), d)]
+        powers = np.array([[*term, *[wide] * (3 - len(term))] for term in terms])
+        design = _monomials(x[:, :wide], powers)
+        surface = np.linalg.solve(design.T @ design + 1e-8 * np.eye(len(powers)), design.T @ x[:, wide:])
+        rest = x[:, wide:] - design @ surface
+        mixing = np.linalg.cholesky(rest.T @ rest / (len(u) - len(powers)) + 1e-14 * np.eye(rest.shape[1]))
+        return cls(axes, centre, scale, powers, surface, mixing)
+
+    def to_normal(self, u: Array) -> Array:
+        """z for each u."""
+        along, wide = u @ self.axes, len(self.scale) - len(self.mixing)
+        x = (along - self.centre) / self.scale
+        rest = x[:, wide:] - _monomials(x[:, :wide], self.powers) @ self.surface
+        x[:, wide:] = rest @ np.linalg.inv(self.mixing).T
+        return u + (x - along) @ self.axes.T
+
+    def from_normal(self, z: Array) -> Array:
+        """u for each z."""
+        along, wide = z @ self.axes, len(self.scale) - len(self.mixing)
+        x = along.copy()
+        x[:, wide:] = x[:, wide:] @ self.mixing.T + _monomials(x[:, :wide], self.powers) @ self.surface
+        return z + (self.centre + self.scale * x - along) @ self.axes.T
+
+
+def _monomials(x: Array, powers: np.ndarray) -> Array:
+    padded = np.column_stack([x, np.ones(len(x))])
+    return padded[:, powers[:, 0]] * padded[:, powers[:, 1]] * padded[:, powers[:, 2]]
+
+
+def _informed_axes(u: Array) -> Array:
+    """Orthonormal directions, widest first, in which the particles differ from the prior by more than chance."""
+    count, dimension = u.shape
+    mean = u.mean(axis=0)
+    basis = np.eye(dimension)
+    if dimension > _FEW:
+        chosen = np.argsort(-(mean**2 + np.log(u.var(axis=0) + 1e-12) ** 2 / 2))[:_MANY]
+        values, vectors = np.linalg.eigh(np.cov(u[:, chosen].T))
+        # Marchenko and Pastur's limits for pure noise, with room for particles that repeat.
+        noise = np.sqrt(3 * len(chosen) / count)
+        kept = np.flatnonzero(np.abs(np.sqrt(np.abs(values)) - 1) > noise)[:_FEW]
+        directions = np.zeros((dimension, len(kept)))
+        directions[chosen] = vectors[:, kept]
+        basis = np.linalg.qr(np.column_stack([directions, mean]))[0]
+    return basis @ np.linalg.eigh(np.atleast_2d(np.cov((u @ basis).T)))[1][:, ::-1]

@@ -1,0 +1,206 @@
+"""A component, given what its inspections found."""
+
+import math
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+
+from bayesfcg._kernels import Array
+from bayesfcg.errors import InputError
+from bayesfcg.inspection.findings import Inspection
+from bayesfcg.inspection.history import IMPOSSIBLE, History
+from bayesfcg.inspection.smc import Particles, temper
+from bayesfcg.inspection.tails import credible_interval, levels
+from bayesfcg.prediction.component import Component
+from bayesfcg.prediction.failure import FailureProbability, check_method
+from bayesfcg.prediction.forecasts import LifeDistribution, SizeForecast, announce, check_cycles
+from bayesfcg.prediction.sampling import over_samples
+from bayesfcg.reliability.simulation import binomial_bound, check_cov, child_generator, whole_number
+
+METHODS = ("subset", "monte-carlo")
+_LEVEL_SIZE, _FEWEST_RUNS, _MOST_RUNS, _SMALLEST_PF = 4096, 6, 100, 1e-13
+_MOST_NUMBERS = 2**23  # in the particles
+
+
+def update(
+    component: Component, inspections: Iterable[Inspection], *, samples: int = 32_768, seed: int = 1
+) -> "UpdatedComponent":
+    """Condition a component on its inspection results, in any order, and on its survival to the last of them.
+
+    Every uncertain quantity is updated: the initial flaw, the part's growth parameters, its stress, the resistance
+    ahead of the tip, and any uncertain POD curve.
+    """
+    history, rng = History.of(component, inspections), child_generator(seed, 1)
+    samples = min(whole_number(samples, "samples", 256), max(_MOST_NUMBERS // history.dimension, 2048))
+
+    def ln_likelihood(informed: Array) -> Array:
+        u = np.zeros((len(informed), history.dimension))
+        u[:, history.informed] = informed
+        return history.scores(u)[0]
+
+    u = over_samples(lambda points: points, len(history.informed), 2 * samples, seed)
+    prior = Particles(u, np.concatenate([ln_likelihood(u[i : i + 8192]) for i in range(0, len(u), 8192)]))
+    found = temper(prior, ln_likelihood, samples, rng)
+    if found.ln_likelihood.min() <= IMPOSSIBLE * 1e-3:
+        raise InputError(
+            "the model finds this history impossible: no part that it allows gives these results "
+            f"and survives {history.now:,.0f} cycles"
+        )
+    u = rng.standard_normal((samples, history.dimension))
+    u[:, history.informed] = found.u
+    return UpdatedComponent(history, replace(found, u=u), seed)
+
+
+def check_updated_method(method: str) -> None:
+    """Refuse a method that cannot serve an updated part."""
+    check_method(method)
+    if method not in METHODS:
+        raise InputError(
+            f"{method} is refused for an inspected part: it needs standard normal variables, and the inspections have "
+            "changed their distribution. Use subset or monte-carlo"
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class UpdatedComponent:
+    """The result of `update`. Everything it gives is conditional on the inspections and on survival to the last."""
+
+    _history: History = field(repr=False)
+    _particles: Particles = field(repr=False)
+    _seed: int = field(repr=False)
+
+    @property
+    def component(self) -> Component:
+        """The component before the inspections."""
+        return self._history.component
+
+    @property
+    def inspections(self) -> tuple[Inspection, ...]:
+        """The inspections in order."""
+        return self._history.inspections
+
+    @property
+    def cycles(self) -> float:
+        """The cycles from new at the last inspection."""
+        return self._history.now
+
+    def update(self, inspections: Iterable[Inspection]) -> "UpdatedComponent":
+        """Add results. The answer is the one that all results given at once would have had."""
+        return update(
+            self.component, [*self.inspections, *inspections], samples=len(self._particles.u), seed=self._seed
+        )
+
+    @cached_property
+    def warnings(self) -> tuple[str, ...]:
+        """Reasons to doubt the update, or the component."""
+        curves = [doubt for pod in self._history.pods for doubt in getattr(pod, "warnings", ())]
+        return (*self.component.warnings, *curves, *self._own_doubts)
+
+    @cached_property
+    def _own_doubts(self) -> list[str]:
+        u, found = self._particles.u, []
+        _, misfit, worst = map(np.median, self._history.scores(u[:128]))
+        mean = u[:, self._history.informed].mean(axis=0)
+        shift = mean @ mean - 3 * len(mean) / len(u)
+        # Twice the expected misfit is allowed, and then as much as a 1 in 100,000 chance adds.
+        if shift > 20 or worst > 36 or shift + misfit > 23 + 2 * len(self.inspections):
+            found.append(
+                "The model finds this inspection history nearly impossible: it needs a part "
+                f"{math.sqrt(max(shift, 0)):.1f} standard deviations from the typical one, and one result still lies "
+                f"{math.sqrt(worst):.1f} off. Check the records, their units, the sizing error and the priors."
+            )
+        if self._particles.memory > 0.85:
+            found.append("The update's sampler moved too slowly, so its intervals may be too narrow. Try other seeds.")
+        return found
+
+    @cached_property
+    def _lives(self) -> Array:
+        u = self._particles.u
+        return np.concatenate([self._history.remaining_lives(u[i : i + 8192]) for i in range(0, len(u), 8192)])
+
+    def life(self) -> LifeDistribution:
+        """The distribution of the cycles that remain after the last inspection."""
+        return LifeDistribution.of(self._lives, self.warnings)
+
+    def size(self, cycles: Sequence[float] | Array, samples: int | None = None) -> SizeForecast:
+        """The crack size at cycle counts from new: at 0 the initial flaw, at ``self.cycles`` the flaw now."""
+        counts = np.sort(check_cycles(cycles))
+        return SizeForecast.of(counts, self._history.sizes(self._particles.u[:samples], counts), self.warnings)
+
+    def failure_probability(
+        self,
+        cycles: float,
+        method: str = "subset",
+        *,
+        cov: float = 0.05,
+        samples: int | None = None,
+        seed: int = 1,
+        progress: Callable[[float], None] | None = None,
+    ) -> FailureProbability:
+        """As `Component.failure_probability`, with ``cycles`` counted from new, by subset or Monte Carlo simulation."""
+        check_updated_method(method)
+        check_cov(cov)
+        ahead = check_cycles(cycles)[0] - self.cycles
+        if ahead <= 0 and self.inspections:
+            return FailureProbability(cycles, method, 0.0, True, 0, cov=0.0, warnings=announce(self.warnings))
+        shared = np.flatnonzero(np.array(self.component.variables, str) == "posterior")
+        most = math.ceil(samples / _LEVEL_SIZE) if samples and method != "subset" else None
+        runs: list[tuple[float, float, int, Array]] = []
+        while True:
+            runs.append(self._run(ahead, method == "subset", child_generator(seed, len(runs))))
+            estimates = np.array([run[0] for run in runs])
+            pf = float(estimates.mean())
+            error = float(estimates.std(ddof=1) / math.sqrt(len(runs)) / pf) if pf and len(runs) > 1 else math.inf
+            if progress:
+                progress(len(runs) / most if most else min((cov / max(error, cov)) ** 2, len(runs) / _FEWEST_RUNS))
+            limit = most or (_MOST_RUNS * 20 if method != "subset" else _MOST_RUNS if pf else 2)
+            if len(runs) >= limit or (not most and len(runs) >= _FEWEST_RUNS and error <= cov):
+                break
+        evaluations = sum(run[2] for run in runs)
+        bound = (
+            min(pf * (1 + 1.645 * error), 1)
+            if pf
+            else max(run[1] for run in runs)
+            * binomial_bound(0, evaluations if method != "subset" else _LEVEL_SIZE / 10)
+        )
+        doubts = (
+            []
+            if error <= cov
+            else [
+                f"{method} at {cycles:,.0f} cycles: the cov asked for was not reached; pf is below {bound:.2g} with 95 % confidence."
+            ]
+        )
+        failing = [run[3][shared] for run in runs if run[0]]
+        return FailureProbability(
+            *(cycles, method, pf, error <= cov, evaluations),
+            cov=error,
+            upper_bound=bound,
+            credible_interval=credible_interval(pf, self._particles.u[:, shared], failing),
+            warnings=announce([*self.warnings, *doubts]),
+        )
+
+    def _ln_likelihood(self, u: Array) -> Array:
+        return self._history.scores(u)[0]
+
+    def _fresh(self, count: int, rng: np.random.Generator) -> Particles:
+        """Posterior points that are all but independent of the kept ones."""
+        return self._particles[np.sort(rng.integers(len(self._particles.u), size=count))].moved(
+            self._ln_likelihood, rng, forget=0.15
+        )
+
+    def _run(self, ahead: float, deep: bool, rng: np.random.Generator) -> tuple[float, float, int, Array]:
+        """One estimate of pf, its last level's probability, the evaluations of the life, and the mean failing point."""
+        evaluations = 0
+
+        def lives(u: Array) -> Array:
+            nonlocal evaluations
+            evaluations += len(u)
+            return self._history.remaining_lives(u)
+
+        for probability, u, found, cut in levels(self._fresh(_LEVEL_SIZE, rng), self._ln_likelihood, lives, rng):  # noqa: B007
+            if cut <= ahead or not deep or probability < _SMALLEST_PF:
+                break
+        failed = found <= ahead
+        return probability * failed.mean(), probability, evaluations, u[failed].sum(axis=0) / max(failed.sum(), 1)
