@@ -3,11 +3,12 @@
 In an environment of its own, from the project's root:
 
     pip install otbenchmark==0.2.1 openturns==1.24 scipy
-    PYTHONPATH=. python benchmarks/reliability_problems.py [--seeds 20] [--only RP110 ...]
+    PYTHONPATH=. python benchmarks/reliability_problems.py [--seeds 20] [--only RP110 ...] [--design]
 
 Columns: the mean pf of the first five seeds over the reference; the mean reported coefficient of variation over the
 spread between seeds; the work (squared relative spread times evaluations, lower is better) here and in OpenTURNS,
-at its 2,000 points a level; and FORM's beta here and in OpenTURNS.
+at its 2,000 points a level; and FORM's beta here and in OpenTURNS. With --design: the two betas, the number of
+design points, and pf over the reference for FORM, SORM and importance sampling, marked ? where it has not converged.
 """
 
 import argparse
@@ -18,7 +19,7 @@ import openturns as ot
 import otbenchmark
 from scipy import stats
 
-from bayesfcg.reliability import Joint, form, subset_simulation
+from bayesfcg.reliability import Joint, design_points, form, importance_sampling, sorm, subset_simulation
 
 
 def to_scipy(marginal):
@@ -72,17 +73,34 @@ def work(pf, evaluations):
     return np.nanvar(pf, ddof=1) / np.nanmean(pf) ** 2 * np.nanmean(evaluations)
 
 
+def design_methods(problems):
+    print(f"{'problem':22}{'beta':>9}{'peer':>9}{'points':>7}{'form':>9}{'sorm':>9}{'sampled':>9}")
+    for problem in problems:
+        g, variables = translate(problem.getEvent())
+        first, points = form(g, variables), design_points(g, variables)
+        sampled = importance_sampling(g, variables, centres=points, max_evaluations=100_000)
+        ratios = "".join(
+            f"{one.pf / problem.getProbability():9.2f}" for one in (first, sorm(g, variables, first), sampled)
+        )
+        start = f"{problem.getName():22.21}{first.beta:9.4f}{peer_beta(problem.getEvent()):9.4f}{len(points):7}"
+        print(start + ratios + "?" * (not sampled.converged), flush=True)
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--seeds", type=int, default=20)
     parser.add_argument("--only", nargs="*")
+    parser.add_argument("--design", action="store_true")
     options = parser.parse_args()
     ot.Log.Show(ot.Log.NONE)
+    problems = otbenchmark.ReliabilityBenchmarkProblemList()
+    problems = [problem for problem in problems if not options.only or problem.getName() in options.only]
+    if options.design:
+        design_methods(problems)
+        return
     seeds, rows = range(1, options.seeds + 1), []
     print(f"{'problem':22}{'reference':>10}{'pf/ref':>8}{'cov/sd':>8}{'work':>9}{'peer':>9}{'beta':>9}{'peer':>9}")
-    for problem in otbenchmark.ReliabilityBenchmarkProblemList():
-        if options.only and problem.getName() not in options.only:
-            continue
+    for problem in problems:
         event = problem.getEvent()
         g, variables = translate(event)
         results = [subset_simulation(g, variables, cov=0.1, seed=seed) for seed in seeds]

@@ -5,13 +5,17 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.linalg import norm
+from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
+from bayesfcg.errors import InputError
 from bayesfcg.reliability.limit_state import Function, LimitState, Variables
 from bayesfcg.reliability.simulation import whole_number
 
 _FARTHEST = 37.5  # Φ(-37.5) is about the smallest double
 _STEPS = 2.0 ** -np.arange(-1, 16)
+_LEAPS = 2.0 ** np.arange(-2, 8, 0.5)
+_PATIENCE = 10  # iterations before leaps are tried
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +57,9 @@ class _Point(NamedTuple):
 
 
 @np.errstate(all="ignore")
-def form(g: Function, variables: Variables, *, max_iterations: int = 200, seed: int = 1) -> FormResult:
+def form(
+    g: Function, variables: Variables, *, starts: ArrayLike = (), max_iterations: int = 200, seed: int = 1
+) -> FormResult:
     """Find the design point by the improved HL-RF iteration (Zhang and Der Kiureghian, 1995).
 
     The search starts at the median point, or, if that leads nowhere, where rays from it cross g = 0. A point that
@@ -65,6 +71,8 @@ def form(g: Function, variables: Variables, *, max_iterations: int = 200, seed: 
         Maps ``(n, d)`` to ``(n,)``; failure is ``g <= 0``.
     variables
         A list of frozen `scipy.stats` distributions, or a `StandardMap`.
+    starts
+        ``(k, d)`` standard normal points to search from as well.
     max_iterations
         The limit for each search.
     seed
@@ -72,7 +80,9 @@ def form(g: Function, variables: Variables, *, max_iterations: int = 200, seed: 
     """
     max_iterations = whole_number(max_iterations, "max_iterations")
     state, rng = LimitState(g, variables), np.random.default_rng(seed)
-    origin = np.zeros(state.dimension)
+    origin, given = np.zeros(state.dimension), np.atleast_2d(np.asarray(starts, dtype=float))
+    if given.size and (given.shape[1:] != origin.shape or not np.isfinite(given).all()):
+        raise InputError(f"starts must be finite points with {state.dimension} coordinates")
     safe = bool(state(origin[None])[0] > 0)
     if state.undefined:
         return _result(state, "g is NaN at the median point")
@@ -80,6 +90,8 @@ def form(g: Function, variables: Variables, *, max_iterations: int = 200, seed: 
         return _result(state, f"there are no random variables, and g {'is safe' if safe else 'fails'}")
 
     best = _search(state, origin, safe, max_iterations)
+    for start in given if given.size else ():
+        best = _nearer(best, _search(state, start, safe, max_iterations))
     reach = _FARTHEST if isinstance(best, str) else 0.995 * abs(best.beta) - 0.002
     crossings = _ray_crossings(state, safe, reach, rng)
     for start in crossings:
@@ -88,10 +100,7 @@ def form(g: Function, variables: Variables, *, max_iterations: int = 200, seed: 
         side = "failing" if safe else "safe"
         return _result(state, best if len(crossings) else f"{best}, and no {side} point was found along rays")
 
-    aside = rng.standard_normal(state.dimension)
-    start = best.beta * best.alpha + 0.1 * max(abs(best.beta), 1) * aside / norm(aside)
-    point = _nearer(best, _search(state, start, safe, max_iterations))
-    assert not isinstance(point, str)
+    point = _off_saddle(state, best, safe, max_iterations, rng)
     if len(crossings) and norm(crossings[0]) < abs(point.beta) - 0.002:
         return _result(
             state,
@@ -99,6 +108,20 @@ def form(g: Function, variables: Variables, *, max_iterations: int = 200, seed: 
             f"{norm(crossings[0]):.3g}, where the search does not settle",
         )
     return _result(state, point)
+
+
+def local_design_point(state: LimitState, start: np.ndarray, safe: bool, rng: np.random.Generator) -> FormResult:
+    """Return the design point that a search from ``start`` leads to. ``safe`` is whether the median point is."""
+    point = _search(state, start, safe, 200)
+    return _result(state, point if isinstance(point, str) else _off_saddle(state, point, safe, 200, rng))
+
+
+def _off_saddle(state: LimitState, best: _Point, safe: bool, iterations: int, rng: np.random.Generator) -> _Point:
+    aside = rng.standard_normal(state.dimension)
+    start = best.beta * best.alpha + 0.1 * max(abs(best.beta), 1) * aside / norm(aside)
+    point = _nearer(best, _search(state, start, safe, iterations))
+    assert not isinstance(point, str)
+    return point
 
 
 def _nearer(best: _Point | str, other: _Point | str) -> _Point | str:
@@ -110,7 +133,8 @@ def _nearer(best: _Point | str, other: _Point | str) -> _Point | str:
 def _search(state: LimitState, u: np.ndarray, safe: bool, iterations: int) -> _Point | str:
     """Iterate from ``u``; return a design point or the reason for having none."""
     value, noisy = state(u[None])[0], False
-    for _ in range(iterations):
+    before = previous = u
+    for iteration in range(iterations):
         gradient = state.gradient(u, value, step=0.05) if noisy else state.gradient(u, value)
         if not (np.isfinite(value) and np.isfinite(gradient).all()):
             return "g is infinite or NaN where the search stands"
@@ -142,7 +166,25 @@ def _search(state: LimitState, u: np.ndarray, safe: bool, iterations: int) -> _P
             noisy = True
             continue
         u, value = trials[np.argmin(merit)], values[np.argmin(merit)]
+        if iteration >= _PATIENCE and abs(gap) < 0.1 and norm(u) > 0.5:
+            u, value = _along_ridge(state, u, value, u - before, safe)
+        before, previous = previous, u
     return f"the search did not settle in {iterations} iterations"
+
+
+def _along_ridge(
+    state: LimitState, u: np.ndarray, value: float, drift: np.ndarray, safe: bool
+) -> tuple[np.ndarray, float]:
+    """Follow the drift of the last two steps round the sphere through ``u``, as far as that leads across g = 0.
+
+    Where g = 0 is almost that sphere, HL-RF alone creeps. This is the method of parallel tangents.
+    """
+    trials = u + _LEAPS[:, None] * drift
+    trials *= norm(u) / norm(trials, axis=1, keepdims=True)
+    values = state(trials)
+    gains = np.where(np.isfinite(values), (value - values) * (1 if safe else -1), 0)
+    best = np.argmax(gains)
+    return (trials[best], values[best]) if gains[best] > 0 else (u, value)
 
 
 def _verified(state: LimitState, point: _Point, safe: bool) -> _Point | str:

@@ -10,6 +10,8 @@ from scipy.special import log_ndtr, ndtr
 
 from bayesfcg.errors import InputError
 
+_FAR = 5.0  # standard deviations, where 1 - p still has nine digits of p
+
 # F^-1(Φ(u)) at loc = 0 and scale = 1, as a function of u and the shape parameter.
 CLOSED_FORMS: dict[str, Callable[[np.ndarray, Any], np.ndarray]] = {
     "norm": lambda u, _: u,
@@ -63,4 +65,38 @@ def from_standard(distribution: Any, u: ArrayLike) -> np.ndarray:
     with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # some solvers complain far out
         x[upper] = distribution.isf(ndtr(-u[upper]))
         x[~upper] = distribution.ppf(ndtr(u[~upper]))
+        far = (u > _FAR) & (u < 37)
+        if far.any() and _subtracts(distribution, "_isf") and distribution.support()[1] == np.inf:
+            x[far] = _solve_tail(distribution, u[far], x[far])
     return x
+
+
+def _subtracts(distribution: Any, method: str) -> bool:
+    """Whether SciPy finds this upper-tail function by subtracting from 1, which loses a small probability."""
+    from scipy.stats import rv_continuous  # slow to import
+
+    return getattr(type(distribution.dist), method, None) is getattr(rv_continuous, method)
+
+
+def _solve_tail(distribution: Any, u: np.ndarray, rough: np.ndarray) -> np.ndarray:
+    """Solve P(X > x) = Φ(-u) on the survival function, or on the integral of the density if that is no better."""
+    from scipy.integrate import tanhsinh
+    from scipy.optimize.elementwise import bracket_root, find_root
+
+    middle = distribution.median()
+    width = distribution.isf(ndtr(-_FAR)) - middle
+
+    def excess(t: np.ndarray, wanted: np.ndarray) -> np.ndarray:
+        span = width * np.exp(t)
+        if _subtracts(distribution, "_sf"):
+            tail = tanhsinh(
+                lambda s, span: span * distribution.pdf(middle + span * s), 1, np.inf, args=(span,)
+            ).integral
+        else:
+            tail = distribution.sf(middle + span)
+        return np.log(np.maximum(tail, 1e-305)) - wanted
+
+    wanted = log_ndtr(-u)
+    bracket = bracket_root(excess, -0.1, 0.5, xmin=-0.1, args=(wanted,), maxiter=12).bracket
+    found = find_root(excess, bracket, args=(wanted,), tolerances={"xatol": 1e-13})
+    return np.where(found.success & (np.abs(found.f_x) < 1e-6), middle + width * np.exp(found.x), rough)

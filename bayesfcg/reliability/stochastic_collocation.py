@@ -16,6 +16,8 @@ from bayesfcg.reliability.moments import Moments
 from bayesfcg.reliability.simulation import child_generator, whole_number
 from bayesfcg.reliability.surface import Surface
 
+_BANDWIDTH = 0.15  # standard deviations
+
 
 @dataclass(frozen=True, eq=False)
 class CollocationResult:
@@ -81,10 +83,13 @@ class CollocationResult:
         if not self.moments.sd > 1e-10 * abs(self.moments.mean):
             raise InputError("the output does not vary, so it has no density")
         x = np.asarray(values, dtype=float)
+        samples = np.log(self.sample()) if self.log else self.sample()
+        # Drawing the samples together first keeps their variance, which the kernel would add to.
+        kde = gaussian_kde(samples.mean() + (samples - samples.mean()) / np.hypot(1, _BANDWIDTH), _BANDWIDTH)
         if not self.log:
-            return gaussian_kde(self.sample(), 0.06)(x.ravel()).reshape(x.shape)
+            return kde(x.ravel()).reshape(x.shape)
         positive = np.where(x > 0, x, 1).ravel()
-        return (gaussian_kde(np.log(self.sample()), 0.06)(np.log(positive)) / positive).reshape(x.shape) * (x > 0)
+        return (kde(np.log(positive)) / positive).reshape(x.shape) * (x > 0)
 
     @cached_property
     def truncated(self) -> "CollocationResult":

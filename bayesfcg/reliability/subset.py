@@ -16,7 +16,7 @@ from bayesfcg.reliability.simulation import (
     verdict,
     whole_number,
 )
-from bayesfcg.reliability.subset_levels import CHAIN_LENGTH, Run, bound_factor, descend
+from bayesfcg.reliability.subset_levels import CHAIN_LENGTH, Run, bound_factor, descend, quantile_of
 
 _FIRST_SIZE = 4000
 _MOST_NUMBERS = 30_000_000  # in one level: 240 MB
@@ -39,6 +39,13 @@ class SubsetResult(SimulationResult):
         if not (t >= 0).all():
             raise InputError("thresholds must be 0 or more: the simulation stopped at g = 0")
         return np.minimum(sum(weight * np.searchsorted(values, t, "right") for weight, values in self._strata), 1.0)
+
+    def quantile(self, probabilities: ArrayLike) -> np.ndarray:
+        """Return the inverse of `curve`: the least t with P(g <= t) >= p, for each probability p from pf to 1."""
+        p = np.asarray(probabilities, dtype=float)
+        if not ((p >= self.pf) & (p <= 1)).all():
+            raise InputError(f"probabilities must lie between {self.pf:.3g}, where the simulation stopped, and 1")
+        return quantile_of(self._strata, p)
 
 
 def subset_simulation(

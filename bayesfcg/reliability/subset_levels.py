@@ -32,8 +32,18 @@ class Run:
     failure_points: np.ndarray
 
 
-def descend(state: LimitState, size: int, budget: int, rng: np.random.Generator, tick: Callable[[], None]) -> Run:
-    """Run with ``size`` points a level, a multiple of `CHAIN_LENGTH`, keeping ``state.evaluations`` within budget."""
+def descend(
+    state: LimitState,
+    size: int,
+    budget: int,
+    rng: np.random.Generator,
+    tick: Callable[[], None],
+    floor: float = SMALLEST_PF,
+) -> Run:
+    """Run with ``size`` points a level, a multiple of `CHAIN_LENGTH`, keeping ``state.evaluations`` within budget.
+
+    The run ends at failure, or at the first level that is less likely than ``floor``.
+    """
     chains = size // CHAIN_LENGTH
     u = rng.standard_normal((size, state.dimension))
     values, family = state(u), np.arange(size)
@@ -47,7 +57,7 @@ def descend(state: LimitState, size: int, budget: int, rng: np.random.Generator,
         if threshold <= 0 or not inside.any():
             end = "failure" if (values <= 0).any() else "flat"
             break
-        if probability < SMALLEST_PF or len(strata) == _MOST_LEVELS:
+        if probability < floor or len(strata) == _MOST_LEVELS:
             end = "remote"
             break
         if state.evaluations + size - chains > budget:
@@ -67,6 +77,14 @@ def descend(state: LimitState, size: int, budget: int, rng: np.random.Generator,
     strata.append((probability / size, np.sort(values)))
     points = u[rng.permutation(failed)[:KEPT_POINTS]]
     return Run(size, probability * len(failed) / size, _concentration(family[failed]), bound, end, strata, points)
+
+
+def quantile_of(strata: list[tuple[float, np.ndarray]], probabilities: np.ndarray | float) -> np.ndarray:
+    """Return the quantiles of g from the ``strata`` of one or more runs."""
+    values = np.concatenate([own for _, own in strata])
+    order = np.argsort(values)
+    below = np.cumsum(np.repeat([weight for weight, _ in strata], [len(own) for _, own in strata])[order])
+    return values[order[np.minimum(np.searchsorted(below, probabilities), len(order) - 1)]]
 
 
 def bound_factor(cov: float, levels: int, size: int) -> float:

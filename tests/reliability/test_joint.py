@@ -99,3 +99,10 @@ def equal(size, rho):
 def test_bad_input_says_why(marginals, correlation, message):
     with pytest.raises(InputError, match=message):
         Joint(marginals, correlation, names="abc"[: len(marginals)])
+
+
+@pytest.mark.parametrize("p", [1e-12, 1e-25])
+def test_a_tail_that_scipy_rounds_is_solved_for(p):
+    u = [stats.norm.isf(p)]
+    assert stats.f(4, 9).sf(from_standard(stats.f(4, 9), u)) == pytest.approx(p, rel=1e-9, abs=0)
+    assert from_standard(stats.rice(0), u) == pytest.approx(np.sqrt(-2 * np.log(p)), rel=1e-9)
