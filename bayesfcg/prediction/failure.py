@@ -1,22 +1,27 @@
 """A component's probability of failure, with its quality."""
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from scipy.special import ndtri
+from scipy.special import ndtr, ndtri
 
 from bayesfcg import reliability
 from bayesfcg._kernels import Array
 from bayesfcg.errors import InputError, suggest
+from bayesfcg.loads.spectral import SpectralLoad
 from bayesfcg.prediction.forecasts import announce
+from bayesfcg.reliability.second_order import check_sorm_size
+from bayesfcg.reliability.simulation import child_generator
 
 if TYPE_CHECKING:
     from bayesfcg.prediction.component import Component
 
-METHODS = ("subset", "monte-carlo", "form", "collocation")
+METHODS = ("subset", "monte-carlo", "importance-sampling", "collocation", "sorm", "form")
+"""From the one that assumes least to the one that assumes most."""
+_CURVED = 3.0  # the factor on pf at which FORM's plane is doubted
 
 
 @dataclass(frozen=True)
@@ -26,7 +31,7 @@ class FailureProbability:
     Attributes
     ----------
     pf
-        The predictive probability, which averages over a calibration's posterior. NaN if FORM did not converge.
+        The predictive probability, which averages over a calibration's posterior. NaN if the method has no answer.
     cov
         A simulation's coefficient of variation.
     upper_bound
@@ -35,6 +40,8 @@ class FailureProbability:
         After a calibration, the 5 % and 95 % quantiles of pf over the posterior: what more tests would narrow.
     design_point, importance
         From FORM: the inputs at the most likely failure, and each variable's or group's share of the uncertainty.
+    standard_points
+        Each design point that was found, in standard normal space, the nearest first.
     """
 
     cycles: float
@@ -48,6 +55,7 @@ class FailureProbability:
     design_point: dict[str, float] | None = None
     importance: dict[str, float] | None = None
     warnings: tuple[str, ...] = ()
+    standard_points: tuple[Array, ...] = field(default=(), repr=False, compare=False)
 
     @property
     def beta(self) -> float:
@@ -83,36 +91,81 @@ def failure_probability(
         from bayesfcg.prediction.life_surface import life_surface  # which imports this module
 
         return life_surface(part).failure_probability(cycles, cov=cov, seed=seed, progress=progress)
+    if method == "sorm":
+        check_sorm_size(part.dimension)
     found: Any
-    if method == "form":
-        found = reliability.form(g, space, seed=seed)
-        direction = found.alpha if found.converged else None
-        extras = design_of(part, found) if found.converged else {}
+    doubts, designs, extras = list[str](), list[reliability.FormResult](), dict[str, Any]()
+    if method in ("form", "sorm"):
+        found = first = reliability.form(g, space, starts=_starts(part, seed), seed=seed)
+        designs = [first] if first.converged else []
+        if method == "sorm":
+            found = reliability.sorm(g, space, first)
+        elif designs:
+            doubts += _curvature_doubts(g, first, seed)
     else:
         if method == "subset":
             found = reliability.subset_simulation(g, space, cov, seed, progress=progress)
-        else:
+        elif method == "monte-carlo":
             found = reliability.monte_carlo(g, space, cov, seed, samples, progress=progress)
-        direction = found.failure_points.mean(axis=0) if len(found.failure_points) else None
+        else:
+            designs = reliability.design_points(g, space, seed=seed)
+            found = reliability.importance_sampling(g, space, cov, seed, designs, progress=progress)
+            found = replace(found, evaluations=found.evaluations + sum(one.evaluations for one in designs[:1]))
         extras = {"cov": found.cov, "upper_bound": found.upper_bound}
-    doubts = [] if found.converged else [f"{method} at {cycles:,.0f} cycles: {found.message}"]
-    result = FailureProbability(cycles, method, found.pf, found.converged, found.evaluations, **extras)
-    interval = _credible_interval(part, g, direction, seed)
-    return replace(result, credible_interval=interval, warnings=announce([*part.warnings, *doubts]))
+    doubts += [] if found.converged else [found.message]
+    result = FailureProbability(
+        cycles, method, found.pf, found.converged, found.evaluations, **extras, **design_of(part, designs)
+    )
+    failures = getattr(found, "failure_points", ())
+    direction = np.mean(failures, axis=0) if len(failures) else designs[0].alpha if designs else None
+    if (spread := _pf_over_posterior(part, g, direction, seed)) is not None:
+        low, high = np.quantile(spread, [0.05, 0.95])
+        result = replace(result, credible_interval=(float(low), float(high)))
+        doubts += interval_doubts(spread, result)
+    return replace(
+        result, warnings=announce([*part.warnings, *(f"{method} at {cycles:,.0f} cycles: {one}" for one in doubts)])
+    )
 
 
-def design_of(part: "Component", found: reliability.FormResult) -> dict[str, Any]:
-    """The ``design_point`` and ``importance`` of a `FailureProbability`."""
+def _starts(part: "Component", seed: int) -> Array:
+    """Where FORM also starts. A spectral load has no cycles at the median point, and many local design points."""
+    if not isinstance(part.load, SpectralLoad):
+        return np.empty((0, part.dimension))
+    pulses, starts = part.load.pulses(), np.zeros((4, part.dimension))
+    own = np.array(part.variables) == part.load.variables()[0]
+    starts[:, own] = np.vstack([5 * pulses, child_generator(seed, 0).standard_normal(pulses.shape)])
+    return starts
+
+
+@np.errstate(all="ignore")
+def _curvature_doubts(g: Callable[[Array], Array], found: reliability.FormResult, seed: int) -> list[str]:
+    """Test FORM's plane at typical points of it, each of which moves β by the value of g there over its slope."""
+    aside = child_generator(seed, 1).standard_normal((32, len(found.alpha)))
+    aside -= np.outer(aside @ found.alpha, found.alpha)
+    values = g(found.standard_point + np.vstack([-0.005 * found.alpha, 0.005 * found.alpha, aside, -aside]))
+    betas = (found.beta + values[2:] * 0.01 / (values[0] - values[1])) * (1 if found.beta >= 0 else -1)
+    ratio = ndtr(-betas).mean() / ndtr(-abs(found.beta))
+    if 1 / _CURVED < ratio < _CURVED:
+        return []
+    side = "low" if (ratio > 1) == (found.beta >= 0) else "high"
+    return [f"The limit state is far from a plane, so FORM's pf is likely much too {side}. Take pf from simulation."]
+
+
+def design_of(part: "Component", designs: Sequence[reliability.FormResult]) -> dict[str, Any]:
+    """The fields of a `FailureProbability` that come from its design points, the nearest first."""
+    if not designs:
+        return {}
+    found, points = designs[0], tuple(one.standard_point for one in designs)
     shares = dict.fromkeys(part.variables, 0.0)
     for name, share in zip(part.variables, part.importance(found.alpha), strict=True):
         shares[name] += float(share)
     importance = dict(sorted(shares.items(), key=lambda item: -item[1]))
-    return {"design_point": part.inputs_at(found.standard_point), "importance": importance}
+    return {"design_point": part.inputs_at(found.standard_point), "importance": importance, "standard_points": points}
 
 
-def _credible_interval(
+def _pf_over_posterior(
     part: "Component", g: Callable[[Array], Array], direction: Array | None, seed: int
-) -> tuple[float, float] | None:
+) -> Array | None:
     shared = np.flatnonzero(np.array(part.variables) == "posterior")
     if not shared.size:
         return None
@@ -120,5 +173,17 @@ def _credible_interval(
         steps = g(0.1 * np.vstack([np.eye(part.dimension), -np.eye(part.dimension)])).reshape(2, -1)
         with np.errstate(invalid="ignore"):
             direction = np.nan_to_num(steps[1] - steps[0], posinf=0, neginf=0)
-    low, high = np.quantile(reliability.conditional_pf(g, part.dimension, shared, direction, seed), [0.05, 0.95])
-    return float(low), float(high)
+    return reliability.conditional_pf(g, part.dimension, shared, direction, seed)
+
+
+def interval_doubts(spread: Array, result: FailureProbability) -> list[str]:
+    """Check the pf at each of some points of the posterior against a simulated pf, which should be their mean."""
+    if not (result.converged and result.cov and result.pf > 0):
+        return []
+    slack = 3 * math.hypot(result.cov * result.pf, spread.std() / math.sqrt(len(spread)))
+    if result.pf / 1.5 - slack <= spread.mean() <= result.pf * 1.5 + slack:
+        return []
+    return [
+        f"The points behind the credible interval have a mean pf of {spread.mean():.2g}, but the simulation gives "
+        f"{result.pf:.2g}. Either pf comes from a remote part of the posterior, or the interval is wrong."
+    ]

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from bayesfcg import reliability
+from bayesfcg._kernels import Array
 from bayesfcg.prediction.failure import FailureProbability, design_of
 from bayesfcg.prediction.forecasts import LifeDistribution, announce, check_cycles
 from bayesfcg.reliability.stochastic_collocation import fit_grids, run_grids
@@ -25,6 +26,10 @@ class LifeSurface:
     part: "Component"
     surface: reliability.CollocationResult
     warnings: tuple[str, ...] = ()
+
+    def lives(self, u: Array) -> Array:
+        """Cycles to failure on the surface, at ``(n, dimension)`` standard normal points."""
+        return np.maximum(self.surface(u), 0)
 
     def life(self, samples: int = 65_536, seed: int = 1) -> LifeDistribution:
         """The distribution of the cycles to failure, from quasi-random points of the surface."""
@@ -74,7 +79,7 @@ class LifeSurface:
             surface.runs,
             found.cov,
             found.upper_bound,
-            **(design_of(self.part, design) if design.converged else {}),
+            **design_of(self.part, [design] if design.converged else []),
             warnings=announce([*self.warnings, *(f"collocation at {cycles:,.0f} cycles: {one}" for one in doubts)]),
         )
 

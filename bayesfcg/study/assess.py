@@ -1,15 +1,19 @@
 """The ``[assess]`` section, and the failure probabilities that it asks for."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from typing import Any, Self
 
+from bayesfcg.prediction.agreement import headline
 from bayesfcg.prediction.component import Component
-from bayesfcg.prediction.failure import check_method
+from bayesfcg.prediction.failure import FailureProbability, check_method
+from bayesfcg.prediction.failure_curve import check_target, curve_of
 from bayesfcg.prediction.forecasts import check_cycles
 from bayesfcg.prediction.life_surface import LifeSurface, life_surface
+from bayesfcg.prediction.sensitivity import indices_of
 from bayesfcg.reliability.simulation import check_cov
 from bayesfcg.reliability.stochastic_collocation import plan_grids
 from bayesfcg.study.collocation import add_sampled_moments, describe_surface, predict_from_surface
+from bayesfcg.study.findings import add_curve, add_design_load, add_sensitivity, row_of
 from bayesfcg.study.outcome import Outcome
 from bayesfcg.study.section import Section
 
@@ -27,12 +31,14 @@ class Assessment:
     samples: int | None
     points: tuple[int, ...]
     grid: str
+    target_pf: tuple[float, ...]
+    sensitivity: bool
 
     @classmethod
     def read(cls, study: Section) -> Self:
         """Read the section, which may be absent."""
         section = study.table("assess", {})
-        section.allow("cycles", "methods", "cov", "samples", "points", "grid")
+        section.allow("cycles", "methods", "cov", "samples", "points", "grid", "target_pf", "sensitivity")
         samples = section.count("samples", None, most=1e11)
         methods = section.get("methods", list, ["monte-carlo" if samples else "subset"])
         with section.blame("points"):
@@ -45,9 +51,14 @@ class Assessment:
             samples,
             tuple(grid.points for grid in grids),
             section.choice("grid", ("tensor", "sparse"), "tensor"),
+            section.numbers("target_pf", default=()),
+            section.get("sensitivity", bool, False),
         )
         with section.blame("cycles"):
             check_cycles(plan.cycles)
+        with section.blame("target_pf"):
+            for pf in plan.target_pf:
+                check_target(pf)
         with section.blame("cov"):
             check_cov(plan.cov)
         with section.blame("methods"):
@@ -74,26 +85,53 @@ class Assessment:
                 "and the updated part is known only by simulation; use 'subset' or 'monte-carlo'",
                 "methods",
             )
+        for key in (key for key in ("target_pf", "sensitivity") if getattr(self, key)):
+            raise self.section.error(
+                "cannot be used after inspections: it needs independent standard normal variables, and the updated "
+                "part is known only by simulation",
+                key,
+            )
 
     def run(self, part: Any, seed: int, outcome: Outcome) -> None:
         """Do all that the section asks, for a `Component` or an updated part."""
         if not isinstance(part, Component):
             self.check_updated()
         surface = self._collocate(part, seed, outcome) if "collocation" in self.methods else None
-        for method in self.methods if self.cycles else ():
-            rows = outcome.results.setdefault("reliability", {})[method] = list[dict[str, Any]]()
-            for cycles in self.cycles:
-                extras = {}
-                with outcome.step(f"pf at {cycles:,.0f} cycles by {method}") as progress:
-                    if surface and method == "collocation":
-                        found = surface.failure_probability(cycles, cov=self.cov, seed=seed, progress=progress)
-                        extras["form_beta"] = surface.form(cycles, seed).beta
-                    else:
-                        found = part.failure_probability(
-                            cycles, method, cov=self.cov, samples=self.samples, seed=seed, progress=progress
-                        )
-                row = {"cycles": cycles, "pf": found.pf, "beta": found.beta} | asdict(found) | extras
-                rows.append({key: value for key, value in row.items() if key not in ("method", "warnings")})
+        found = [
+            self._estimate(part, surface, method, cycles, seed, outcome)
+            for method in self.methods
+            for cycles in self.cycles
+        ]
+        for cycles in self.cycles if found else ():
+            best = headline(*(one for one in found if one.cycles == cycles))
+            outcome.results.setdefault("failure_probability", []).append({"method": best.method} | row_of(best))
+        if not isinstance(part, Component):
+            return
+        add_design_load(part, found, outcome)
+        source = surface if surface and self.only_collocation else part
+        if self.target_pf:
+            with outcome.step("pf against cycles") as progress, self.section.blame("target_pf"):
+                lowest = min(self.target_pf)
+                curve = curve_of(source.lives, part.dimension, source.warnings, lowest, self.cov, seed, progress)
+                add_curve(curve, self.target_pf, outcome)
+        if self.sensitivity:
+            with outcome.step("Sobol indices"), self.section.blame("sensitivity"):
+                add_sensitivity(indices_of(source.lives, part, 8192, seed), outcome)
+
+    def _estimate(
+        self, part: Any, surface: LifeSurface | None, method: str, cycles: float, seed: int, outcome: Outcome
+    ) -> FailureProbability:
+        extras = {}
+        with outcome.step(f"pf at {cycles:,.0f} cycles by {method}") as progress:
+            if surface and method == "collocation":
+                found = surface.failure_probability(cycles, cov=self.cov, seed=seed, progress=progress)
+                extras["form_beta"] = surface.form(cycles, seed).beta
+            else:
+                found = part.failure_probability(
+                    cycles, method, cov=self.cov, samples=self.samples, seed=seed, progress=progress
+                )
+        outcome.results.setdefault("reliability", {}).setdefault(method, []).append(row_of(found) | extras)
+        return found
 
     def _collocate(self, part: Component, seed: int, outcome: Outcome) -> LifeSurface:
         with self.section.blame("points"):

@@ -3,6 +3,9 @@ import pytest
 from scipy import stats
 
 import bayesfcg as fcg
+from bayesfcg.report.reliability_tables import reference_table, reliability_tables
+from bayesfcg.study.assess import Assessment
+from bayesfcg.study.section import Section
 
 STUDY = """
 [growth]
@@ -53,6 +56,7 @@ def test_sampled_moments_stand_beside_those_of_a_sparse_grid(run):
     ("assess", "message"),
     [
         ('methods = ["collocation"]\npoints = 1', "assess.points: points must be a whole number, 2 or more"),
+        ("target_pf = 1", "assess.target_pf: a target pf must be"),
         ("points = 3", "assess.points: belongs to methods"),
         ('methods = ["collocation", "form"]', "'cycles' is missing"),
     ],
@@ -68,3 +72,31 @@ def test_a_grid_over_a_field_is_refused_with_its_size(run):
         fcg.InputError, match=r"assess.points: a tensor grid of 3 points in 50 variables needs 7.2e\+23"
     ):
         run('methods = ["collocation"]\npoints = 3', STUDY.replace("m = 3.0", field))
+
+
+def test_target_lives_and_sobol_indices(run):
+    found = run("target_pf = [1e-5, 0.01]\nsensitivity = true")
+    assert [row["cycles"] for row in found["life_at_pf"]] == pytest.approx(LIFE.ppf([1e-5, 0.01]), rel=0.02)
+    assert found["pf_curve"]["pf"] == pytest.approx(LIFE.cdf(found["pf_curve"]["cycles"]), rel=0.15)
+    assert found["sensitivity"]["groups"]["C"]["first_order"] == pytest.approx(4 / 13, abs=0.005)
+    assert [table.rows[0][0] for table in reliability_tables(found)] == ["1e-05", "stress_range"]
+
+
+def test_the_simulation_is_the_headline_where_form_fails(run, tmp_path):
+    load = 'load = { kind = "spectral", frequencies = [1, 1.5], density = [1, 1], sd = "20 MPa", terms = 8 }'
+    study = STUDY.replace(next(line for line in STUDY.splitlines() if line.startswith("load")), load)
+    found = run('cycles = 1e6\nmethods = ["form", "subset"]\ncov = 0.2', study)
+    (best,) = found["failure_probability"]
+    assert best == {"method": "subset"} | found["reliability"]["subset"][0]
+    assert any("disagree beyond their errors; use that of subset" in doubt for doubt in found["warnings"])
+    assert next(reliability_tables(found)).rows[0][1] == "* subset"
+    stresses = np.loadtxt(tmp_path / found["design_load"]["file"], delimiter=",", skiprows=1)[:, 1]
+    assert 20 < np.abs(stresses).max() < 20 * found["reliability"]["form"][0]["beta"]
+    beside = reference_table(found | {"name": "A", "reference": {"subset.cycles": 5, "other": 1}})
+    assert beside.rows == [["subset.cycles", "5", "1,000,000"], ["other", "1", "–"]]
+
+
+@pytest.mark.parametrize("keys", [{"methods": ["form"], "cycles": 9}, {"target_pf": 0.1}, {"sensitivity": True}])
+def test_what_an_updated_part_cannot_do_is_refused(keys, tmp_path):
+    with pytest.raises(fcg.InputError, match=r"assess\..*cannot be used after inspections"):
+        Assessment.read(Section({"assess": keys}, tmp_path / "s.toml")).check_updated()
