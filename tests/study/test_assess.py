@@ -3,8 +3,11 @@ import pytest
 from scipy import stats
 
 import bayesfcg as fcg
+from bayesfcg.inspection import Inspection, update
+from bayesfcg.loads.spectral import SpectralLoad
 from bayesfcg.report.reliability_tables import reference_table, reliability_tables
 from bayesfcg.study.assess import Assessment
+from bayesfcg.study.outcome import Outcome, silent
 from bayesfcg.study.section import Section
 
 STUDY = """
@@ -100,3 +103,17 @@ def test_the_simulation_is_the_headline_where_form_fails(run, tmp_path):
 def test_what_an_updated_part_cannot_do_is_refused(keys, tmp_path):
     with pytest.raises(fcg.InputError, match=r"assess\..*cannot be used after inspections"):
         Assessment.read(Section({"assess": keys}, tmp_path / "s.toml")).check_updated()
+
+
+@pytest.mark.slow
+def test_a_spectral_part_after_an_inspection_matches_weighted_samples(tmp_path):
+    load = SpectralLoad([1, 1.5], [1, 1], sd=20, mean=100, terms=8)
+    part = fcg.Component(fcg.Paris(C=1e-8, m=3), fcg.ConstantGeometry(1.0), load, initial_size=1, critical_size=16)
+    growth = part.realise(np.random.default_rng(1).standard_normal((100_000, 16))).growth
+    weights = stats.norm.pdf(growth.size_at(np.array([2e6]))[:, 0], 2.5, 0.5)
+    updated = update(part, [Inspection(2e6, "sized", size=2.5, sizing_sd=0.5)])
+    outcome = Outcome(tmp_path, silent)
+    Assessment.read(Section({"assess": {"cycles": 3.5e6}}, tmp_path / "s.toml")).run(updated, 1, outcome)
+    (best,) = outcome.results["failure_probability"]
+    assert 0.01 < best["pf"] < 0.5
+    assert best["pf"] == pytest.approx(np.average(growth.life <= 3.5e6, weights=weights), rel=0.15)
