@@ -14,7 +14,7 @@ from bayesfcg.mechanics._crack import intensity, pace_at, select, typical_range
 from bayesfcg.scatter._field import cell_terms
 from bayesfcg.scatter.resistance import trend_at
 
-# Columns of the result. The last three give the field at the tip as a mean, a slope on the size's error, and a variance.
+# Columns of the result. The field at the tip has a mean, a slope on the size's error, and a variance.
 LN_LIKELIHOOD, MISFIT, WORST, SIZE_SD, FIELD, FIELD_SLOPE, FIELD_VARIANCE = range(7)
 _LN_2PI = np.log(2 * np.pi)
 

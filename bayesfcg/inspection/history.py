@@ -105,12 +105,10 @@ class History:
                 own, parts = span.renewal.realise(own, u[:, span.renewal_columns])
             else:
                 parts = self.component.realise(own)
-            tracked = span.readings is not None
-            yield (
-                span,
-                TrackedCourse(parts, span.readings, u[:, span.track_columns]) if tracked else FreeCourse(parts),
-                own,
-            )  # type: ignore[arg-type]
+            if span.readings is None:
+                yield span, FreeCourse(parts), own
+            else:
+                yield span, TrackedCourse(parts, span.readings, u[:, span.track_columns]), own
 
     @np.errstate(all="ignore")
     def scores(self, u: Array) -> tuple[Array, Array, Array]:

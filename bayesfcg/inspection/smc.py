@@ -115,11 +115,13 @@ def temper(prior: Particles, ln_likelihood: Function, count: int, rng: np.random
     the effective sample, so that a precise or surprising observation cannot collapse it (Del Moral and others, 2006).
     """
     working = min(count, 4096)
-    particles, power, memory = prior, 0.0, 0.0
+    # Systematic resampling would alias with the order of quasi-random points.
+    particles, power, memory = prior[rng.permutation(len(prior.u))], 0.0, 0.0
     for stage in range(_MOST_STAGES):
         gaps = particles.ln_likelihood - particles.ln_likelihood.max()
         if not stage and effective_size(np.exp(gaps)) >= count / 2:
-            return particles[rng.permutation(resample(np.exp(gaps), count, rng))]
+            order = np.argsort(gaps)
+            return particles[rng.permutation(order[resample(np.exp(gaps[order]), count, rng)])]
         rise = _largest_rise(gaps, 1 - power, working / 2)
         if rise == 1 - power:
             final = particles[resample(np.exp(rise * gaps), count, rng)]

@@ -9,18 +9,16 @@ import numpy as np
 
 from bayesfcg._kernels import Array
 from bayesfcg.errors import InputError
+from bayesfcg.inspection.failure import failure_probability
 from bayesfcg.inspection.findings import Inspection
 from bayesfcg.inspection.history import IMPOSSIBLE, History
 from bayesfcg.inspection.smc import Particles, temper
-from bayesfcg.inspection.tails import credible_interval, levels
 from bayesfcg.prediction.component import Component
-from bayesfcg.prediction.failure import FailureProbability, check_method
-from bayesfcg.prediction.forecasts import LifeDistribution, SizeForecast, announce, check_cycles
+from bayesfcg.prediction.failure import FailureProbability
+from bayesfcg.prediction.forecasts import LifeDistribution, SizeForecast, check_cycles
 from bayesfcg.prediction.sampling import over_samples
-from bayesfcg.reliability.simulation import binomial_bound, check_cov, child_generator, whole_number
+from bayesfcg.reliability.simulation import child_generator, whole_number
 
-METHODS = ("subset", "monte-carlo")
-_LEVEL_SIZE, _FEWEST_RUNS, _MOST_RUNS, _SMALLEST_PF = 4096, 6, 100, 1e-13
 _MOST_NUMBERS = 2**23  # in the particles
 
 
@@ -51,16 +49,6 @@ def update(
     u = rng.standard_normal((samples, history.dimension))
     u[:, history.informed] = found.u
     return UpdatedComponent(history, replace(found, u=u), seed)
-
-
-def check_updated_method(method: str) -> None:
-    """Refuse a method that cannot serve an updated part."""
-    check_method(method)
-    if method not in METHODS:
-        raise InputError(
-            f"{method} is refused for an inspected part: it needs standard normal variables, and the inspections have "
-            "changed their distribution. Use subset or monte-carlo"
-        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -140,46 +128,7 @@ class UpdatedComponent:
         progress: Callable[[float], None] | None = None,
     ) -> FailureProbability:
         """As `Component.failure_probability`, with ``cycles`` counted from new, by subset or Monte Carlo simulation."""
-        check_updated_method(method)
-        check_cov(cov)
-        ahead = check_cycles(cycles)[0] - self.cycles
-        if ahead <= 0 and self.inspections:
-            return FailureProbability(cycles, method, 0.0, True, 0, cov=0.0, warnings=announce(self.warnings))
-        shared = np.flatnonzero(np.array(self.component.variables, str) == "posterior")
-        most = math.ceil(samples / _LEVEL_SIZE) if samples and method != "subset" else None
-        runs: list[tuple[float, float, int, Array]] = []
-        while True:
-            runs.append(self._run(ahead, method == "subset", child_generator(seed, len(runs))))
-            estimates = np.array([run[0] for run in runs])
-            pf = float(estimates.mean())
-            error = float(estimates.std(ddof=1) / math.sqrt(len(runs)) / pf) if pf and len(runs) > 1 else math.inf
-            if progress:
-                progress(len(runs) / most if most else min((cov / max(error, cov)) ** 2, len(runs) / _FEWEST_RUNS))
-            limit = most or (_MOST_RUNS * 20 if method != "subset" else _MOST_RUNS if pf else 2)
-            if len(runs) >= limit or (not most and len(runs) >= _FEWEST_RUNS and error <= cov):
-                break
-        evaluations = sum(run[2] for run in runs)
-        bound = (
-            min(pf * (1 + 1.645 * error), 1)
-            if pf
-            else max(run[1] for run in runs)
-            * binomial_bound(0, evaluations if method != "subset" else _LEVEL_SIZE / 10)
-        )
-        doubts = (
-            []
-            if error <= cov
-            else [
-                f"{method} at {cycles:,.0f} cycles: the cov asked for was not reached; pf is below {bound:.2g} with 95 % confidence."
-            ]
-        )
-        failing = [run[3][shared] for run in runs if run[0]]
-        return FailureProbability(
-            *(cycles, method, pf, error <= cov, evaluations),
-            cov=error,
-            upper_bound=bound,
-            credible_interval=credible_interval(pf, self._particles.u[:, shared], failing),
-            warnings=announce([*self.warnings, *doubts]),
-        )
+        return failure_probability(self, cycles, method, cov, samples, seed, progress)
 
     def _ln_likelihood(self, u: Array) -> Array:
         return self._history.scores(u)[0]
@@ -189,18 +138,3 @@ class UpdatedComponent:
         return self._particles[np.sort(rng.integers(len(self._particles.u), size=count))].moved(
             self._ln_likelihood, rng, forget=0.15
         )
-
-    def _run(self, ahead: float, deep: bool, rng: np.random.Generator) -> tuple[float, float, int, Array]:
-        """One estimate of pf, its last level's probability, the evaluations of the life, and the mean failing point."""
-        evaluations = 0
-
-        def lives(u: Array) -> Array:
-            nonlocal evaluations
-            evaluations += len(u)
-            return self._history.remaining_lives(u)
-
-        for probability, u, found, cut in levels(self._fresh(_LEVEL_SIZE, rng), self._ln_likelihood, lives, rng):  # noqa: B007
-            if cut <= ahead or not deep or probability < _SMALLEST_PF:
-                break
-        failed = found <= ahead
-        return probability * failed.mean(), probability, evaluations, u[failed].sum(axis=0) / max(failed.sum(), 1)

@@ -1,29 +1,12 @@
 """The results of a run as tables, which the terminal shows."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import replace
 
-Results = dict[str, Any]
-_QUANTILES = {"q05": "5 %", "q50": "median", "q95": "95 %"}
+from bayesfcg.report import inspection_tables
+from bayesfcg.report.tables import QUANTILES, Results, Table, chains, number
+
 _UNITS = {"correlation_length": "mm", "gauge_sd": "mm", "K_c": "MPa·√m"}
-
-
-@dataclass(frozen=True)
-class Table:
-    """Plain text: a title, a header, rows, and a note below."""
-
-    title: str
-    header: list[str]
-    rows: list[list[str]]
-    note: str = ""
-
-
-def number(value: float | None, digits: int = 4, missing: str = "–") -> str:
-    """A number for reading."""
-    if value is None:
-        return missing
-    return f"{value:,.0f}" if 1e4 <= abs(value) < 1e12 else f"{value:.{digits}g}"
 
 
 def _calibration(results: Results) -> Iterator[Table]:
@@ -33,23 +16,35 @@ def _calibration(results: Results) -> Iterator[Table]:
             for name, values in fit["parameters"].items()
         ]
         note = (
-            f"R-hat ≤ {number(fit['max_rhat'])}, ESS ≥ {number(fit['min_ess'])}, {fit['divergences']} divergences.\n"
+            f"{chains(fit)}\n"
             f"C is for mm/cycle and MPa·√m; ln_rate is ln da/dN at ΔK = {number(fit['reference_dk'])} MPa·√m."
         )
         title = f"Growth parameters: {fit['law']} law, {fit['scatter']} scatter, {fit['specimens']} specimens"
-        yield Table(title, ["", "mean", "sd", *_QUANTILES.values()], rows, note)
+        yield Table(title, ["", "mean", "sd", *QUANTILES.values()], rows, note)
 
 
 def _life(results: Results) -> Iterator[Table]:
     if life := results.get("remaining_life"):
-        labels = {"initial_size": "initial size (mm)", "remaining_life": "remaining life (cycles)"}
+        labels = {
+            "initial_size": "initial size (mm)",
+            "current_size": "size now (mm)",
+            "remaining_life": "remaining life (cycles)",
+        }
         rows = [
-            [label, *(number(results[key][q], missing="infinite") for q in _QUANTILES)]
+            [label, *(number(results[key][q], missing="infinite") for q in QUANTILES)]
             for key, label in labels.items()
             if key in results
         ]
         note = f"The life is infinite with probability {life['never_fails']:.3g}." if life["never_fails"] else ""
-        yield Table("Prediction", ["", *_QUANTILES.values()], rows, note)
+        now = results.get("current_size")
+        yield Table(
+            f"Prediction after the inspection at {number(now['cycles'])} cycles"
+            if now
+            else "Prediction for a new part",
+            ["", *QUANTILES.values()],
+            rows,
+            note,
+        )
 
 
 def _reliability(results: Results) -> Iterator[Table]:
@@ -68,7 +63,16 @@ def _reliability(results: Results) -> Iterator[Table]:
         )
 
 
-_SECTIONS: list[Callable[[Results], Iterator[Table]]] = [_calibration, _life, _reliability]
+_SECTIONS: list[Callable[[Results], Iterator[Table]]] = [
+    _calibration,
+    inspection_tables.pod,
+    inspection_tables.initial_flaw,
+    _life,
+    _reliability,
+    inspection_tables.monitor,
+    inspection_tables.fleet,
+    inspection_tables.plan,
+]
 
 
 def tables(results: Results) -> list[Table]:

@@ -2,15 +2,21 @@
 
 import os
 import tomllib
+import warnings
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Self
 
 from bayesfcg.errors import InputError, suggest
+from bayesfcg.inspection.pod import POD
 from bayesfcg.io.bundled import bundled_folder
+from bayesfcg.mechanics.laws import Paris
+from bayesfcg.prediction.component import Component
 from bayesfcg.study.assess import Assessment
 from bayesfcg.study.component import ComponentPlan
 from bayesfcg.study.growth import GrowthSource, read_growth, read_sampling
+from bayesfcg.study.inspections import SECTIONS, InService
+from bayesfcg.study.pod import STAND_IN, Trials
 from bayesfcg.study.section import Section
 
 _LARGEST = 5_000_000  # bytes
@@ -51,6 +57,7 @@ class Plan:
     study: Section
     seed: int
     sampling: dict[str, Any]
+    trials: Trials | None
     growth: GrowthSource
     component: ComponentPlan | None
     assessment: Assessment
@@ -58,8 +65,23 @@ class Plan:
     @classmethod
     def read(cls, study: Section) -> Self:
         """Read every section, and the files that they name."""
-        study.allow("seed", "tests", "growth", "sampling", "component", "assess", "variants", "compare")
+        about_parts = ("component", "assess", *SECTIONS)
+        study.allow("seed", "tests", "growth", "sampling", "pod", *about_parts, "variants", "compare")
         seed, sampling, assessment = study.count("seed", 1, least=0), read_sampling(study), Assessment.read(study)
-        growth = read_growth(study)
-        wanted = "component" in study or "assess" in study or not growth.model
-        return cls(study, seed, sampling, growth, ComponentPlan.read(study, growth) if wanted else None, assessment)
+        trials = Trials.read(study.table("pod"), seed) if "pod" in study else None
+        pod_only = trials and not any(key in study for key in ("tests", "growth", *about_parts))
+        growth = GrowthSource() if pod_only else read_growth(study)
+        wanted = any(key in study for key in about_parts) or not (growth.model or pod_only)
+        plan = cls(
+            study, seed, sampling, trials, growth, ComponentPlan.read(study, growth) if wanted else None, assessment
+        )
+        if plan.component and any(key in study for key in SECTIONS):
+            part = plan.component.build(growth.law or growth.saved or Paris(C=1e-8, m=3.0))
+            with warnings.catch_warnings(action="ignore"):  # the run reads these tables again, and reports then
+                if plan.in_service(part, STAND_IN if trials else None).inspections:
+                    assessment.check_updated()
+        return plan
+
+    def in_service(self, part: Component, fitted: POD | None) -> InService:
+        """The sections about parts in service, with the curve that ``[pod]`` gave."""
+        return InService.read(self.study, part, fitted, self.growth.left_out)

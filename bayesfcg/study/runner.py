@@ -7,10 +7,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from bayesfcg.errors import InputError, ResultWarning
+from bayesfcg.inspection import UpdatedComponent, update
+from bayesfcg.inspection.pod import POD
+from bayesfcg.prediction.component import Component
 from bayesfcg.report import plots
+from bayesfcg.study import service
 from bayesfcg.study.outcome import Outcome, Steps, silent
 from bayesfcg.study.plan import Plan, open_study
-from bayesfcg.study.prediction import predict
+from bayesfcg.study.prediction import predict, predict_updated
 from bayesfcg.study.variants import compare, read_variants
 
 if TYPE_CHECKING:
@@ -58,12 +62,35 @@ def _compute(plan: Plan, outcome: Outcome, known: "Calibration | None" = None) -
         fit.save(outcome.path("posterior.nc"))
     if fit and not known:
         _describe(fit, outcome)
+    curve = plan.trials.run(outcome) if plan.trials else None
     if plan.component:
-        part = plan.component.build(fit or plan.growth.law)
-        with plan.component.section.blame():
-            predict(part, plan.seed, outcome)
-            plan.assessment.run(part, plan.seed, outcome)
+        _assess(plan, plan.component.build(fit or plan.growth.law), fit, curve, outcome)
     return fit
+
+
+def _assess(plan: Plan, part: Component, fit: "Calibration | None", curve: POD | None, outcome: Outcome) -> None:
+    study, seed, asked = plan.study, plan.seed, plan.in_service(part, curve)
+    if asked.initial_flaw:
+        with study.blame("initial_flaw"):
+            part = service.infer_initial_flaw(part, asked.initial_flaw, seed, outcome)
+    subject: Component | UpdatedComponent = part
+    with study.blame("inspections" if asked.inspections else "component"):
+        if asked.inspections:
+            with outcome.step("Updating with the inspections"):
+                subject = updated = update(part, asked.inspections, seed=seed)
+            predict_updated(updated, seed, outcome)
+        elif not plan.assessment.only_collocation:
+            predict(part, seed, outcome)
+        plan.assessment.run(subject, seed, outcome)
+    if asked.monitor and fit:
+        with study.blame("monitor"):
+            service.monitor(part, fit, *asked.monitor, seed, outcome)
+    if asked.fleet:
+        service.assess_fleet(part, asked.fleet, plan.assessment.cycles, seed, outcome)
+    if asked.plan:
+        with study.blame("plan"):
+            per_flight = study.table("plan").number("cycles_per_flight", default=None)
+            service.make_plan(subject, asked.plan, per_flight, seed, outcome)
 
 
 def _describe(fit: "Calibration", outcome: Outcome) -> None:

@@ -9,7 +9,7 @@ import bayesfcg as fcg
 from bayesfcg.study.plan import bundled_studies
 
 pytestmark = pytest.mark.slow
-SUPPORTED = ("core",)
+SUPPORTED = ("core", "inspect", "methods")
 CASES = [
     path
     for path in sorted((Path(__file__).parents[3] / "shared/cases").glob("*.toml"))

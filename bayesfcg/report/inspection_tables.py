@@ -1,0 +1,64 @@
+"""The tables of POD fits, initial flaws, monitored specimens, fleets and plans."""
+
+from collections.abc import Iterator
+
+from bayesfcg.report.tables import QUANTILES, Results, Table, chains, number
+
+
+def pod(results: Results) -> Iterator[Table]:
+    """A fitted POD curve."""
+    if fit := results.get("pod"):
+        row = ["size (mm)", *(number(fit[key]) for key in ("a50", "a90", "a90_95"))]
+        yield Table("Probability of detection", ["", "a50", "a90", "a90/95"], [row], chains(fit))
+
+
+def initial_flaw(results: Results) -> Iterator[Table]:
+    """The inferred initial flaws."""
+    if fit := results.get("initial_flaw"):
+        rows = [
+            [name + " (mm)" * (name == "median"), *map(number, row.values())] for name, row in fit["parameters"].items()
+        ]
+        yield Table(f"Initial flaws: {fit['family']}", ["", "mean", "sd", *QUANTILES.values()], rows, chains(fit))
+
+
+def monitor(results: Results) -> Iterator[Table]:
+    """A left-out specimen's forecast, beside what happened."""
+    if seen := results.get("monitor"):
+        actual = seen["actual_remaining_life"]
+        happened = f"watched {number(seen['observed_for'])} more" if actual is None else number(actual)
+        row = ["remaining life (cycles)", *(number(seen["remaining_life"][q], missing="infinite") for q in QUANTILES)]
+        title = f"Specimen {seen['specimen']}, left out of the fit and read until {number(seen['cycles'])} cycles"
+        yield Table(title, ["", *QUANTILES.values(), "what happened"], [[*row, happened]])
+
+
+def fleet(results: Results) -> Iterator[Table]:
+    """The riskiest components."""
+    if found := results.get("fleet"):
+        rows = [
+            [row["component"], number(row["cycles"]), number(row["pf"], 2)]
+            + [number(row[f"remaining_life_{q}"], missing="infinite") for q in QUANTILES]
+            for row in found["riskiest"]
+        ]
+        when = f"within {number(found['horizon'])}" if found["horizon"] else f"by {number(found['cycles'])}"
+        expected = found["expected_failures"]
+        note = "" if expected is None else f"Expected failures {when} cycles: {number(expected, 3)}."
+        header = ["component", "cycles", "pf", "life left 5 %", "median", "95 %"]
+        yield Table(f"Fleet: the riskiest of {found['components']:,} components", header, rows, note)
+
+
+def plan(results: Results) -> Iterator[Table]:
+    """The schedule of inspections."""
+    if found := results.get("plan"):
+        events = [*(f"inspection {i + 1}" for i in range(len(found["inspections"]))), "end of service"]
+        columns = (
+            events,
+            map(number, [*found["inspections"], found["until"]]),
+            (number(pf, 2) for pf in found["interval_pf"]),
+        )
+        note = (
+            f"pf by the end is {number(found['pf'], 3)} (cov {number(found['cov'], 2)}), "
+            f"with {number(found['expected_repairs'], 3)} repairs expected."
+        )
+        yield Table(
+            "Inspection plan", ["", "cycles", "pf in the interval"], [*map(list, zip(*columns, strict=True))], note
+        )

@@ -1,0 +1,29 @@
+"""A table of results as plain text, for any output to lay out."""
+
+from dataclasses import dataclass
+from typing import Any
+
+Results = dict[str, Any]
+QUANTILES = {"q05": "5 %", "q50": "median", "q95": "95 %"}
+
+
+@dataclass(frozen=True)
+class Table:
+    """Plain text: a title, a header, rows, and a note below."""
+
+    title: str
+    header: list[str]
+    rows: list[list[str]]
+    note: str = ""
+
+
+def number(value: float | None, digits: int = 4, missing: str = "–") -> str:
+    """A number for reading."""
+    if value is None:
+        return missing
+    return f"{value:,.0f}" if 1e4 <= abs(value) < 1e12 else f"{value:.{digits}g}"
+
+
+def chains(fit: Results) -> str:
+    """A sampler's diagnostics in one sentence."""
+    return f"R-hat ≤ {number(fit['max_rhat'])}, ESS ≥ {number(fit['min_ess'])}, {fit['divergences']} divergences."

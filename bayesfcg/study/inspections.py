@@ -1,0 +1,124 @@
+"""Parts in service: ``[[inspections]]``, ``[monitor]``, ``[fleet]``, ``[initial_flaw]``, ``[plan]``."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Self
+
+from bayesfcg.errors import suggest
+from bayesfcg.inspection.findings import RESULTS, Inspection
+from bayesfcg.inspection.history import check_survivor
+from bayesfcg.inspection.planning import check_plan
+from bayesfcg.inspection.pod import POD
+from bayesfcg.prediction.component import Component
+from bayesfcg.records import Specimen
+from bayesfcg.study.growth import table_options
+from bayesfcg.study.objects import read_value
+from bayesfcg.study.pod import read_pod
+from bayesfcg.study.section import Section
+
+if TYPE_CHECKING:
+    from bayesfcg.inspection.tables import Findings
+
+SECTIONS = ("inspections", "monitor", "fleet", "initial_flaw", "plan")
+_TABLE_KEYS = ("file", "size_unit", "columns", "sheet", "pod", "sizing_sd", "sizing_bias")
+
+
+@dataclass(frozen=True)
+class InService:
+    """What those sections ask for. Each dictionary holds the keywords of the function that does it, or is None."""
+
+    inspections: list[Inspection]
+    monitor: tuple[Specimen, float] | None
+    fleet: dict[str, Any] | None
+    initial_flaw: dict[str, Any] | None
+    plan: dict[str, Any] | None
+
+    @classmethod
+    def read(cls, study: Section, part: Component, fitted: POD | None, left_out: tuple[Specimen, ...]) -> Self:
+        """Read the sections and their files, and check them against the component."""
+        inspections = [_read_inspection(section, part, fitted) for section in study.tables("inspections")]
+        now = max((one.cycles for one in inspections), default=0.0)
+        return cls(
+            inspections,
+            _read_monitor(study.table("monitor"), left_out) if "monitor" in study else None,
+            _read_fleet(study.table("fleet"), fitted, inspections) if "fleet" in study else None,
+            _read_initial_flaw(study.table("initial_flaw"), fitted) if "initial_flaw" in study else None,
+            _read_plan(study.table("plan"), fitted, now) if "plan" in study else None,
+        )
+
+
+def _read_inspection(section: Section, part: Component, fitted: POD | None) -> Inspection:
+    lengths = ("size", "sizing_sd", "sizing_bias")
+    section.allow("cycles", "result", "pod", "new_size", *lengths)
+    given = {key: section.number(key, "length") for key in lengths if key in section}
+    given |= {"pod": read_pod(section, fitted), "new_size": read_value(section, "new_size", "length")}
+    with section.blame():
+        inspection = Inspection(section.number("cycles"), section.choice("result", RESULTS), **given)
+        check_survivor(inspection, part)
+    return inspection
+
+
+def _read_monitor(section: Section, left_out: tuple[Specimen, ...]) -> tuple[Specimen, float]:
+    section.allow("specimen", "until")
+    name, until, known = str(section.get("specimen")), section.number("until"), {one.name: one for one in left_out}
+    if name not in known:
+        hint = f"; {suggest(name, known)}" if known else ""
+        raise section.error(f"'{name}' must be among the specimens that [tests] has under exclude{hint}", "specimen")
+    if not until >= known[name].cycles[0]:
+        raise section.error(f"specimen '{name}' has no reading by {until:,.0f} cycles", "until")
+    return known[name], until
+
+
+def _read_findings(section: Section, fitted: POD | None) -> "Findings":
+    from bayesfcg.inspection.tables import read_findings
+
+    defaults = {key: section.number(key, "length") for key in ("sizing_sd", "sizing_bias") if key in section}
+    if defaults.get("sizing_sd", 1) <= 0:
+        raise section.error("must be above 0", "sizing_sd")
+    defaults |= {"pod": read_pod(section, fitted), "new_size": read_value(section, "new_size", "length")}
+    with section.blame("file"):
+        findings = read_findings(section.path("file"), **defaults, **table_options(section))
+    if not findings.histories:
+        raise section.error(f"no component has a usable record: {next(iter(findings.faults.values()))}", "file")
+    return findings
+
+
+def _read_fleet(section: Section, fitted: POD | None, inspections: list[Inspection]) -> dict[str, Any]:
+    section.allow(*_TABLE_KEYS, "new_size", "horizon", "samples")
+    if any(one.cycles for one in inspections):
+        raise section.error("with a fleet, [[inspections]] can only be an acceptance test of every part, at cycles = 0")
+    findings = _read_findings(section, fitted)
+    for name, history in findings.histories.items():
+        history[:0], findings.places[name][:0] = inspections, ["[[inspections]]"] * len(inspections)
+    horizon = section.number("horizon", default=None)
+    if horizon is not None and not 0 < horizon < float("inf"):
+        raise section.error("must be a positive number of cycles", "horizon")
+    return {"findings": findings, "horizon": horizon, "samples": section.count("samples", 1024, least=256, most=1e6)}
+
+
+def _read_initial_flaw(section: Section, fitted: POD | None) -> dict[str, Any]:
+    from bayesfcg.inspection.initial_flaw import FAMILIES
+
+    section.allow(*_TABLE_KEYS, "family", "ln_rate_sd")
+    options = {
+        "family": section.choice("family", FAMILIES, "lognormal"),
+        "ln_rate_sd": section.number("ln_rate_sd", default=None),
+    }
+    findings = _read_findings(section, fitted)
+    for fault in findings.faults.values():
+        raise section.error(fault, "file")
+    return {"findings": findings, **options}
+
+
+def _read_plan(section: Section, fitted: POD | None, now: float) -> dict[str, Any]:
+    section.allow("pod", "until", "inspections", "risk", "new_size", "cycles_per_flight")
+    section.get("pod")
+    schedule = {
+        "until": section.number("until"),
+        "inspections": section.numbers("inspections", default=None),
+        "risk": section.number("risk", default=None),
+    }
+    with section.blame():
+        check_plan(now, **schedule)
+    if not 0 < section.number("cycles_per_flight", default=1) < float("inf"):
+        raise section.error("must be a positive number", "cycles_per_flight")
+    return schedule | {"pod": read_pod(section, fitted), "new_size": read_value(section, "new_size", "length")}

@@ -1,0 +1,81 @@
+"""``[pod]``, which fits a curve to trials, and the ``pod`` key of other sections."""
+
+from collections.abc import Callable
+from dataclasses import asdict, dataclass
+from functools import cache, partial
+from typing import TYPE_CHECKING, Self
+
+from bayesfcg._kernels import Array
+from bayesfcg.inspection.pod import LINKS, POD, ExponentialPOD
+from bayesfcg.report.inspection_plots import plot_pod
+from bayesfcg.study.objects import read_kind
+from bayesfcg.study.outcome import Outcome
+from bayesfcg.study.section import Section
+
+if TYPE_CHECKING:
+    from bayesfcg.inspection.pod_fit import FittedPOD
+
+STAND_IN = ExponentialPOD(1.0)
+"""Takes the fitted curve's place while a study is checked, before anything is fitted."""
+
+
+@dataclass(frozen=True)
+class Trials:
+    """POD trials that wait to be fitted. ``hits`` is None for signals."""
+
+    section: Section
+    sizes: Array
+    hits: Array | None
+    fit: Callable[[], "FittedPOD"]
+
+    @classmethod
+    def read(cls, section: Section, seed: int) -> Self:
+        """Read the section and its file."""
+        from bayesfcg.inspection.pod_fit import fit_hit_miss, fit_signal
+        from bayesfcg.inspection.tables import read_trials
+
+        own = {"hit-miss": ("link",), "signal": ("threshold", "censor", "log_signal")}
+        table = ("size_column", "response_column", "size_unit", "sheet")
+        section.allow(
+            "file", "kind", "log_size", *table, *own.get(str(section.values.get("kind")), sum(own.values(), ()))
+        )
+        kind = section.choice("kind", own)
+        options = {"log_size": section.get("log_size", bool, True), "seed": seed}
+        if kind == "signal":
+            options |= {"threshold": section.number("threshold"), "log_signal": section.get("log_signal", bool, False)}
+            if "censor" in section:
+                options["censor"] = section.numbers("censor")
+                if len(options["censor"]) != 2:
+                    raise section.error("expected the noise floor and the saturation level, as [50, 1375]", "censor")
+        else:
+            options["link"] = section.choice("link", LINKS, "logit")
+        with section.blame("file"):
+            sizes, responses = read_trials(section.path("file"), kind, *(section.get(key, str, None) for key in table))
+        fit = partial(fit_signal if kind == "signal" else fit_hit_miss, sizes, responses, **options)
+        return cls(section, sizes, None if kind == "signal" else responses, cache(fit))
+
+    def run(self, outcome: Outcome) -> "FittedPOD":
+        """Fit the curve and report it."""
+        with outcome.step("Fitting the POD curve"), self.section.blame():
+            curve = self.fit()
+        outcome.results["pod"] = {
+            "a50": curve.a50,
+            "a90": curve.a90,
+            "a90_95": curve.a90_95,
+            **asdict(curve.diagnostics),
+        }
+        outcome.figures["pod"] = lambda axes: plot_pod(curve, axes, sizes=self.sizes, hits=self.hits)
+        return curve
+
+
+def read_pod(section: Section, fitted: POD | None) -> POD | None:
+    """The section's ``pod``: a table with a ``kind``, or the word ``"fitted"``; None if it has none."""
+    if "pod" not in section:
+        return None
+    if not isinstance(section.values["pod"], str):
+        return read_kind(section.table("pod"), POD)
+    if section.values["pod"] != "fitted" or fitted is None:
+        raise section.error(
+            'expected a curve, such as { kind = "lognormal", ... }, or "fitted" with a [pod] section', "pod"
+        )
+    return fitted

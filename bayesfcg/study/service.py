@@ -1,0 +1,109 @@
+"""Run the sections about parts in service, and report what they give."""
+
+from dataclasses import asdict, replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from scipy.special import ndtr
+
+from bayesfcg.inspection import Inspection, update
+from bayesfcg.inspection.planning import plan_inspections
+from bayesfcg.io.atomic import atomic_path
+from bayesfcg.prediction.component import Component
+from bayesfcg.prediction.tabulated import SCORES
+from bayesfcg.records import Specimen
+from bayesfcg.report import inspection_plots as plots
+from bayesfcg.study.outcome import Outcome, quantiles
+
+if TYPE_CHECKING:
+    from bayesfcg.calibration.result import Calibration
+
+
+def infer_initial_flaw(part: Component, options: dict[str, Any], seed: int, outcome: Outcome) -> Component:
+    """Fit the initial flaws, and return the component with them as its initial size."""
+    from bayesfcg.inspection.initial_flaw import fit_initial_flaw, with_initial_size
+
+    with outcome.step("Inferring the initial flaws"):
+        flaw = fit_initial_flaw(part, **options, seed=seed)
+    size = flaw.distribution
+    outcome.results["initial_flaw"] = {
+        "family": flaw.family,
+        "parameters": flaw.summary().to_dict("index"),
+        **asdict(flaw.diagnostics),
+        "quantiles": np.where(SCORES < 0, size.ppf(ndtr(SCORES)), size.isf(ndtr(-SCORES))),
+    }
+    return with_initial_size(part, size)
+
+
+def monitor(part: Component, fit: "Calibration", specimen: Specimen, until: float, seed: int, outcome: Outcome) -> None:
+    """Forecast a specimen that was left out of the fit from its first readings, beside what it went on to do."""
+    gauge = fit.posterior["gauge_sd"].mean() if "gauge_sd" in fit.posterior else fit.model.gauge_sd
+    sd, seen = max(float(gauge), 1e-6 * specimen.sizes[0]), specimen.cycles <= until
+    readings = [
+        Inspection(cycles, "sized", size=size, sizing_sd=sd)
+        for cycles, size in zip(specimen.cycles[seen], specimen.sizes[seen], strict=True)
+    ]
+    tested = replace(part, geometry=fit.geometry, load=fit.model._tests.load_of(specimen))
+    with outcome.step(f"Updating specimen {specimen.name}"):
+        updated = update(tested, readings, samples=8192, seed=seed)
+        life = updated.life()
+        sizes = updated.size(
+            np.linspace(0, max(updated.cycles + np.nan_to_num(life.quantile(0.9), posinf=0), specimen.cycles[-1]), 150),
+            2048,
+        )
+    end, grown = part.critical_size, np.maximum.accumulate(specimen.sizes)
+    failed = isinstance(end, float) and part.toughness is None and grown[-1] >= end
+    # Toward failure the inverse square of the size is far closer to linear in the cycles than the size is.
+    actual = np.interp(-(end**-2), -(grown**-2), specimen.cycles) - updated.cycles if failed else None
+    outcome.results["monitor"] = {
+        "specimen": specimen.name,
+        "cycles": updated.cycles,
+        "remaining_life": quantiles(life.samples),
+        "actual_remaining_life": actual,
+        "observed_for": specimen.cycles[-1] - updated.cycles,
+    }
+    later = specimen.cycles[~seen], specimen.sizes[~seen]
+    outcome.figures["monitor"] = lambda axes: plots.plot_history(sizes, readings, axes, later=later)
+
+
+def assess_fleet(
+    part: Component, options: dict[str, Any], cycles: tuple[float, ...], seed: int, outcome: Outcome
+) -> None:
+    """Update every component and write fleet.csv. Without a horizon, pf is for the last of ``cycles``."""
+    from bayesfcg.inspection.fleet import update_fleet
+    from bayesfcg.io.table import escape_cell
+
+    when = {"horizon": options["horizon"], "cycles": max(cycles) if cycles and not options["horizon"] else None}
+    with outcome.step("Updating the fleet") as progress:
+        fleet = update_fleet(part, **(options | when), seed=seed, progress=progress)
+    table = fleet.table
+    with atomic_path(outcome.path("fleet.csv")) as temporary:
+        texts = {name: table[name].map(escape_cell) for name in ("component", "warning", "error")}
+        table.assign(**texts).to_csv(temporary, index=False, float_format="%.9g", encoding="utf-8-sig")
+    assessed = table[table["error"] == ""]
+    outcome.results["fleet"] = {
+        "components": len(table),
+        "not_assessed": len(table) - len(assessed),
+        **when,
+        "expected_failures": fleet.expected_failures,
+        "riskiest": assessed.head(10).drop(columns=["warning", "error"]).to_dict("records"),
+    }
+    outcome.figures["fleet"] = lambda axes: plots.plot_fleet(fleet, axes)
+
+
+def make_plan(part: Any, options: dict[str, Any], per_flight: float | None, seed: int, outcome: Outcome) -> None:
+    """Assess or find a schedule of inspections."""
+    with outcome.step("Planning inspections"):
+        plan = plan_inspections(part, **options, seed=seed)
+    outcome.results["plan"] = {
+        "next_inspection": plan.inspections[0] if plan.inspections else None,
+        "inspections": plan.inspections,
+        "until": options["until"],
+        "interval_pf": plan.interval_pf,
+        "pf": plan.pf[-1],
+        "cov": plan.cov,
+        "expected_repairs": plan.expected_repairs,
+        "cycles_per_flight": per_flight,
+        "curve": {"cycles": plan.cycles, "pf": plan.pf, "hazard": plan.hazard(per_flight or 1)},
+    }
+    outcome.figures["plan"] = lambda axes: plots.plot_plan(plan, axes, cycles_per_flight=per_flight)
