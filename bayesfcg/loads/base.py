@@ -1,15 +1,23 @@
 """What every load provides."""
 
+import copy
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any, Self
 
 import numpy as np
 
+from bayesfcg._kernels import Array
 from bayesfcg._parameters import Parametric
+from bayesfcg.loads.schedule import Peaks, Schedule
+
+Damage = Callable[[Array, Array], Array]
+"""The growth rate of a typical crack, up to a factor, under cycles of given stress ranges and ratios."""
 
 
 @dataclass(frozen=True)
 class Load(Parametric):
-    """A load, as the mix of cycles that it applies."""
+    """A load, as the mix of cycles that it applies and, where that matters, their order."""
 
     def levels(self) -> np.ndarray:
         """Return ``(samples or 1, levels, 3)``: the stress range (MPa), stress ratio and share of the cycles."""
@@ -22,3 +30,39 @@ class Load(Parametric):
     def realise(self, u: np.ndarray) -> "Load":
         """The load on each of a batch of parts, from its ``(parts, variables)`` standard normal variables."""
         return self
+
+    @property
+    def quantity(self) -> str:
+        """What the ranges of `levels` are: ``"stress"`` in MPa, or ``"force"`` in kN."""
+        return "stress"
+
+    @property
+    def sequential(self) -> bool:
+        """Whether the cycles must be applied in the order of `schedule`."""
+        return False
+
+    @property
+    def period(self) -> float:
+        """The cycles after which the load repeats, or 0 if it has no program."""
+        return 0.0
+
+    def schedule(self) -> Schedule | None:
+        """The blocks of a `sequential` load."""
+        return None
+
+    def peaks(self) -> Peaks | None:
+        """The rare peaks of a load whose largest stress is a matter of chance."""
+        return None
+
+    def tuned(self, damage: Damage) -> Self:
+        """The same load, divided into levels and blocks that suit the crack which it will grow."""
+        return self
+
+    def doubts(self, lives: Array) -> list[str]:
+        """Warnings about the way in which the load is modelled, given a sample of the finite lives under it."""
+        return []
+
+    def _with(self, **attributes: Any) -> Self:
+        changed = copy.copy(self)
+        vars(changed).update(attributes)
+        return changed

@@ -20,13 +20,26 @@ class ConstantLoad(Load):
         Maximum minus minimum stress, MPa. It may be left out for tests whose specimens each give their own.
     ratio
         Minimum over maximum stress, R. ΔK is taken over the full range, also where R is negative.
+    force_range
+        In place of ``stress_range``, for a geometry that is driven by force: kN.
     """
 
     kind: ClassVar[str] = "constant"
     stress_range: Value = parameter("stress", low=0, closed=True, default=None)
     ratio: Value = parameter(high=1, default=0.0)
+    force_range: Value = parameter("force", low=0, closed=True, default=None, kw_only=True)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.stress_range is not None and self.force_range is not None:
+            raise InputError("give stress_range or force_range, not both")
+
+    @property
+    def quantity(self) -> str:
+        return "stress" if self.force_range is None else "force"
 
     def levels(self) -> np.ndarray:
-        if self.stress_range is None:
+        size = self.stress_range if self.force_range is None else self.force_range
+        if size is None:
             raise InputError("the load has no stress_range")
-        return matrix([self.stress_range, self.ratio, 1.0])[:, None, :]
+        return matrix([size, self.ratio, 1.0])[:, None, :]

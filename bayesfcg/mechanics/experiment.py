@@ -9,7 +9,7 @@ import numpy as np
 from bayesfcg._kernels import Array
 from bayesfcg.errors import InputError
 from bayesfcg.loads import Load
-from bayesfcg.mechanics.geometries import Geometry
+from bayesfcg.mechanics.geometries import Geometry, SurfaceCrack
 from bayesfcg.mechanics.laws.base import Coverage
 from bayesfcg.records import Specimen
 
@@ -26,11 +26,7 @@ class Experiment:
         names = [specimen.name for specimen in self.specimens]
         if len(set(names)) < len(names):
             raise InputError(f"two specimens are named '{next(name for name in names if names.count(name) > 1)}'")
-        if self.load.variables():
-            raise InputError(
-                f"tests under a {self.load.kind} load cannot be calibrated on, since the loads that they saw are "
-                "not known; give the applied history or blocks"
-            )
+        self._check_calibrates()
         for part in (self.geometry, self.load):
             for name in part.uncertain():
                 raise InputError(f"the tests' {name} must be a number, not a distribution")
@@ -40,6 +36,30 @@ class Experiment:
             self.geometry.check_fits(f"the largest size of specimen '{specimen.name}'", specimen.sizes.max())
             if not levels[:, 0].max() > 0:
                 raise InputError(f"specimen '{specimen.name}' has no load: its stress range is zero")
+
+    def _check_calibrates(self) -> None:
+        """Refuse what the integral over size cannot describe."""
+        if isinstance(self.geometry, SurfaceCrack):
+            raise InputError(
+                "tests with a surface crack cannot be calibrated on, since one size does not tell the crack's shape; "
+                "give Y against the measured depth as a table geometry"
+            )
+        if self.load.variables():
+            raise InputError(
+                f"tests under a {self.load.kind} load cannot be calibrated on, since the loads that they saw are "
+                "not known; give the applied history or blocks"
+            )
+        if self.load.sequential:
+            raise InputError(
+                "a calibration takes the load as an even mix of cycles, so it cannot use ordered or retardation"
+            )
+        self.geometry.check_driven_by(self.load.quantity)
+        for specimen in self.specimens:
+            if np.ptp(specimen.cycles) < 5 * self.load.period and len(self.load.levels()[0]) > 1:
+                raise InputError(
+                    f"specimen '{specimen.name}' lasts fewer than 5 periods of its load ({self.load.period:,.0f} "
+                    "cycles each), so the load is not an even mix of cycles"
+                )
 
     def load_of(self, specimen: Specimen) -> Load:
         """The load on one specimen."""

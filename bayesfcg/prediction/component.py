@@ -14,10 +14,12 @@ from bayesfcg.errors import InputError
 from bayesfcg.loads import Load
 from bayesfcg.mechanics.geometries import Geometry
 from bayesfcg.mechanics.laws import GrowthLaw
+from bayesfcg.mechanics.laws.base import rates
 from bayesfcg.prediction.doubts import doubts
 from bayesfcg.prediction.failure import FailureProbability, failure_probability
 from bayesfcg.prediction.forecasts import LifeDistribution, SizeForecast, check_cycles
 from bayesfcg.prediction.inputs import Inputs
+from bayesfcg.prediction.modes import mode_shares, modes_of
 from bayesfcg.prediction.parts import Parts
 from bayesfcg.prediction.population import Population
 from bayesfcg.prediction.sampling import over_samples
@@ -39,6 +41,8 @@ class Component(Parametric):
     critical_size, toughness
         The part fails when the crack reaches this size (mm), when K_max reaches this toughness (MPa·√m), or when the
         crack severs it, whichever comes first. At least one of the two is needed.
+    yield_stress, tensile_strength, modulus
+        In MPa. Given together, they add plastic collapse, and correct K_max for plasticity through the J-integral.
     scatter
         With a law, how growth varies about it. A calibration brings its own.
     correlations
@@ -53,6 +57,9 @@ class Component(Parametric):
     initial_size: Value = parameter("length", low=0)
     critical_size: Value = parameter("length", low=0, default=None)
     toughness: Value = parameter("intensity", low=0, default=None)
+    yield_stress: Value = parameter("stress", low=0, default=None)
+    tensile_strength: Value = parameter("stress", low=0, default=None)
+    modulus: Value = parameter("stress", low=0, default=None)
     scatter: Scatter | None = setting(default=None)
     correlations: Sequence[tuple[str, str, float]] = setting(default=())
 
@@ -76,7 +83,34 @@ class Component(Parametric):
         self.geometry.check_fits("initial_size", median(self.initial_size))
         if self.critical_size is not None:
             self.geometry.check_fits("critical_size", median(self.critical_size) * (1 - 1e-12))
-        self.realise(np.zeros((1, self.dimension))).cracks  # noqa: B018 (refuse a missing parameter now)
+        self.geometry.check_driven_by(self.load.quantity)
+        self._check_strength()
+        self._tune_load()
+        self.realise(np.zeros((1, self.dimension))).check()
+
+    def _check_strength(self) -> None:
+        given = [value is not None for value in (self.yield_stress, self.tensile_strength, self.modulus)]
+        if not any(given):
+            return
+        if not all(given):
+            raise InputError("the plastic criteria need all of yield_stress, tensile_strength and modulus")
+        if not median(self.yield_stress) <= median(self.tensile_strength) < median(self.modulus):
+            raise InputError("tensile_strength must be at least yield_stress, and below modulus")
+        if self.geometry.limit_load is Geometry.limit_load:
+            raise InputError("the plastic criteria need a limit load, which this geometry does not have")
+
+    def _tune_load(self) -> None:
+        """Let the load suit its levels and blocks to the median part, early in its life."""
+        typical = self.realise(np.zeros((1, self.dimension)))
+        start = float(typical.initial_size[0])
+        size = min(1.5 * start, (start + float(np.min(typical.geometry.max_size()))) / 2)
+
+        def damage(ranges: Array, ratios: Array) -> Array:
+            return rates(typical.law, self.geometry.intensity(size, ranges), ratios, size)
+
+        if (tuned := self.load.tuned(damage)) is not self.load:
+            object.__setattr__(self, "load", tuned)
+            del vars(self)["_inputs"]
 
     @property
     def _population(self) -> Population | None:
@@ -85,6 +119,8 @@ class Component(Parametric):
     @cached_property
     def _inputs(self) -> Inputs:
         owners: dict[str, Parametric] = {"geometry": self.geometry, "load": self.load, "component": self}
+        if retardation := getattr(self.load, "retardation", None):
+            owners["retardation"] = retardation
         if self._population is None:
             owners = {"law": self.growth, "scatter": self.scatter or RandomVariable(), **owners}
         return Inputs.of(owners, self.correlations)
@@ -113,27 +149,24 @@ class Component(Parametric):
             owners["law"], owners["scatter"], fit = self._population.models(shared)
             first += self._population.dimension
         own = owners["component"]
-        ends = (math.inf if value is None else value for value in (own.critical_size, own.toughness))
+        size, toughness = (math.inf if value is None else value for value in (own.critical_size, own.toughness))
         last = self.dimension - len(self.load.variables())
         variation, load = owners["scatter"].realise(u[:, first:last], fit), owners["load"].realise(u[:, last:])
-        return Parts(owners["law"], owners["geometry"], load, variation, column(own.initial_size, len(u)), *ends)
+        strength = None if own.modulus is None else (own.yield_stress, own.tensile_strength, own.modulus)
+        models = owners["law"], owners["geometry"], load, variation
+        return Parts(*models, column(own.initial_size, len(u)), size, toughness, strength, owners.get("retardation"))
 
     def lives(self, u: Array) -> Array:
         """Cycles to failure at ``(n, dimension)`` standard normal points."""
-        life = self.realise(u).growth.life
-        if np.isnan(life).any():
-            raise InputError("the growth law or the geometry is undefined (NaN) for some of the sampled parts")
-        return life
+        return _defined(self.realise(u).growth.life)
 
     def limit_state(self, cycles: float) -> Callable[[Array], Array]:
-        """g(u) = ln(life / cycles), for the methods of `bayesfcg.reliability` with ``StandardNormal(dimension)``."""
-        ln_cycles = math.log(max(check_cycles(cycles)[0], 1e-300))
+        """g(u) = ln(life / cycles), for the methods of `bayesfcg.reliability` with ``StandardNormal(dimension)``.
 
-        def g(u: Array) -> Array:
-            with np.errstate(divide="ignore"):
-                return np.log(self.lives(u)) - ln_cycles
-
-        return g
+        Near and below a threshold it is changed, though never in sign, so that it stays finite and sloping.
+        """
+        count = float(check_cycles(cycles)[0])
+        return lambda u: _defined(self.realise(u).limit_state(count))
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
@@ -145,6 +178,10 @@ class Component(Parametric):
     def life(self, samples: int = 65_536, seed: int = 1) -> LifeDistribution:
         """The predictive distribution of the cycles to failure, from quasi-random samples."""
         return LifeDistribution.of(over_samples(self.lives, self.dimension, samples, seed), self.warnings)
+
+    def failure_modes(self, within: float = math.inf, samples: int = 4096, seed: int = 1) -> dict[str, float]:
+        """Shares of ``"size"``, ``"fracture"`` and ``"collapse"`` among the parts that fail ``within`` cycles."""
+        return mode_shares(over_samples(lambda u: modes_of(self.realise(u)), self.dimension, samples, seed), within)
 
     def size(self, cycles: Sequence[float] | Array, samples: int = 4096, seed: int = 1) -> SizeForecast:
         """The predictive distribution of the crack size at each of the cycle counts."""
@@ -194,3 +231,9 @@ class Component(Parametric):
         first = len(self._inputs.names)
         gamma = np.concatenate([self._inputs.correlated_gradient(alpha[:first]), alpha[first:]])
         return gamma**2 / np.sum(gamma**2)
+
+
+def _defined(values: Array) -> Array:
+    if np.isnan(values).any():
+        raise InputError("the growth law or the geometry is undefined (NaN) for some of the sampled parts")
+    return values

@@ -5,8 +5,10 @@ from collections.abc import Callable
 import numpy as np
 
 from bayesfcg._kernels import Array
+from bayesfcg.mechanics.geometries import SurfaceCrack
 from bayesfcg.mechanics.growth import SmoothGrowth
 from bayesfcg.mechanics.laws.base import Coverage
+from bayesfcg.mechanics.stepped import SteppedGrowth
 from bayesfcg.prediction.parts import Parts
 from bayesfcg.prediction.sampling import over_samples
 
@@ -27,7 +29,39 @@ def doubts(realise: Callable[[Array], Parts], dimension: int, coverage: Coverage
     for outside, side, limit in ((start < low, "starts below", low), (end > high, "grows beyond", high)):
         if np.mean(outside & grows) > _NOTABLE:
             found.append(f"The crack {side} {np.median(limit):.4g} mm, outside the range of the geometry's formula.")
+    lives = parts.growth.life[grows]
+    if np.isfinite(lives).any():
+        found += parts.load.doubts(lives[np.isfinite(lives)])
+    found += _shape(parts) + _beyond_law(parts, grows)
     return found + (_extrapolation(parts, grows, coverage) if coverage else [])
+
+
+def _shape(parts: Parts) -> list[str]:
+    """The limits of Newman and Raju on the shape of a surface crack."""
+    geometry, growth = parts.geometry, parts.growth
+    if not (isinstance(geometry, SurfaceCrack) and isinstance(growth, SteppedGrowth)):
+        return []
+    faults = {
+        "is more than twice as deep as its half-length": geometry.aspect_ratio > 2,
+        "grows longer than half of the plate's width": growth.final_length > geometry.width / 4,
+    }
+    return [
+        f"The surface crack {text}, outside the range of the geometry's formula."
+        for text, outside in faults.items()
+        if np.mean(outside) > _NOTABLE
+    ]
+
+
+def _beyond_law(parts: Parts, grows: np.ndarray) -> list[str]:
+    low, high = parts.law.valid_dk()
+    if (low, high) == (0, np.inf):
+        return []
+    first, last = (parts.cracks.intensity_range(sizes)[grows] for sizes in (parts.initial_size, parts.final_size))
+    return [
+        f"ΔK {side} {limit:.4g} MPa·√m, outside the range of the law."
+        for outside, side, limit in ((first < low, "starts below", low), (last > high, "rises beyond", high))
+        if np.mean(outside) > _NOTABLE
+    ]
 
 
 def _extrapolation(parts: Parts, grows: np.ndarray, tests: Coverage) -> list[str]:

@@ -7,6 +7,7 @@ from bayesfcg.loads import Load
 from bayesfcg.mechanics.geometries import Geometry
 from bayesfcg.mechanics.laws import Paris
 from bayesfcg.prediction.component import Component
+from bayesfcg.study import loads  # noqa: F401 (registers its readers)
 from bayesfcg.study.growth import GrowthSource, read_correlations
 from bayesfcg.study.objects import read_fields, read_kind
 from bayesfcg.study.section import Section

@@ -20,9 +20,17 @@ class Geometry(Parametric):
     rising: ClassVar[bool] = False
     """Whether K is known to rise with the crack size, so that it reaches the toughness only once."""
 
+    driven_by: ClassVar[str] = "stress"
+    """What the load must give: ``"stress"``, or ``"force"``, for which Y is in MPa per kN."""
+
     @staticmethod
     def formula(size: float, p: Any) -> float:
         """Y at a crack size in mm. ``p`` holds the parameters in order."""
+        raise NotImplementedError
+
+    @staticmethod
+    def limit_load(size: float, p: Any) -> float:
+        """The load at which the ligament yields, per MPa of yield stress. Only the plastic criteria need it."""
         raise NotImplementedError
 
     def max_size(self) -> Value:
@@ -48,6 +56,15 @@ class Geometry(Parametric):
             raise InputError(
                 f"{name} is {size:g} mm, but a crack of {limit:g} mm already severs this "
                 f"{getattr(self, 'kind', type(self).__name__)} geometry"
+            )
+
+    def check_driven_by(self, quantity: str) -> None:
+        """Refuse a load that gives a stress where a force is needed, or the reverse."""
+        if quantity != self.driven_by:
+            keys = "force_range, force_ranges or forces" if self.driven_by == "force" else "stresses"
+            raise InputError(
+                f"a {getattr(self, 'kind', type(self).__name__)} geometry is driven by {self.driven_by}, but the load "
+                f"gives a {quantity}; use a load with {keys}"
             )
 
     def intensity(self, size: ArrayLike, stress: ArrayLike = 1.0) -> Array:

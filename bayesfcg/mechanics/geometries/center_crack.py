@@ -21,6 +21,10 @@ class CenterCrack(Geometry):
     def formula(size: float, p: Any) -> float:
         return 1 / np.sqrt(np.cos(np.pi * size / p[0])) if 2 * size < p[0] else np.inf
 
+    @staticmethod
+    def limit_load(size: float, p: Any) -> float:
+        return 1 - 2 * size / p[0]
+
     def max_size(self) -> Value:
         return self.width / 2
 

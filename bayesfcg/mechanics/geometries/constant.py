@@ -18,3 +18,8 @@ class ConstantGeometry(Geometry):
     @staticmethod
     def formula(size: float, p: Any) -> float:
         return p[0]
+
+    @staticmethod
+    def limit_load(size: float, p: Any) -> float:
+        """The crack takes nothing from the section."""
+        return 1.0

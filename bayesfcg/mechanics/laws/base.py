@@ -69,6 +69,19 @@ class GrowthLaw(Parametric):
         """The prior of each parameter other than C that has a default one."""
         return {"m": stats.lognorm(0.5, scale=3.3)}
 
+    @property
+    def smooth(self) -> bool:
+        """Whether the rate has no threshold and no kink. It only chooses the quicker of two integrators."""
+        return True
+
+    def instability(self) -> Value:
+        """The K_max in MPa·√m at which the rate becomes infinite. Reaching it counts as fracture."""
+        return math.inf
+
+    def valid_dk(self) -> tuple[float, float]:
+        """The ΔK in MPa·√m between which `formula` holds."""
+        return 0.0, math.inf
+
     def unit_shift(self) -> tuple[float, float]:
         """``(a, b)`` such that ln C in the standard units is ln C in this law's units plus ``a + b m``."""
         logs = []

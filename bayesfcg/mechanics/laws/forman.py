@@ -25,6 +25,9 @@ class Forman(GrowthLaw):
         margin = (1 - ratio) * K_c - dk
         return C * np.exp(m * np.log(dk)) / margin if margin > 0 else np.inf
 
+    def instability(self) -> Value:
+        return self.K_c
+
     def default_priors(self, tests: Coverage) -> dict[str, Any]:
         """K_c lies above the largest K_max that a specimen survived."""
         return super().default_priors(tests) | {"K_c": stats.lognorm(1.0, loc=tests.k_max, scale=tests.k_max / 2)}

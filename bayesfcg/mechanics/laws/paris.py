@@ -5,18 +5,48 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from bayesfcg._parameters import Value, parameter
+from bayesfcg._parameters import Value, parameter, setting
+from bayesfcg.errors import InputError
 from bayesfcg.mechanics.laws.base import GrowthLaw
 
 
 @dataclass(frozen=True)
 class Paris(GrowthLaw):
-    """da/dN = C ΔK^m (Paris and Erdogan, 1963). The stress ratio has no effect."""
+    """da/dN = C ΔK^m (Paris and Erdogan, 1963). The stress ratio has no effect.
+
+    Parameters
+    ----------
+    threshold
+        The ΔK in MPa·√m up to which the crack does not grow. If it is left out there is none, also in a calibration.
+    gradual
+        Whether the rate is C (ΔK^m − threshold^m) (Klesnil and Lukáš, 1972), instead of being cut off. Only this
+        form lets tests above the threshold tell where it lies.
+    """
 
     kind: ClassVar[str] = "paris"
     m: Value = parameter(low=0, default=None)
+    threshold: Value = parameter("intensity", low=0, closed=True, default=None)
+    gradual: bool = setting(default=False, kw_only=True)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.gradual and self.threshold is None:
+            raise InputError("gradual needs a threshold: give a value or a distribution")
 
     @staticmethod
     def formula(dk: float, ratio: float, size: float, p: Any) -> Any:
-        C, m = p[0], p[1]
-        return C * np.exp(m * np.log(dk))
+        C, m, threshold = p[0], p[1], p[2]
+        if dk <= threshold.real:
+            return 0.0
+        power = np.exp(m * np.log(dk))
+        return C * (power - np.exp(m * np.log(threshold)) if p[3].real and threshold.real > 0 else power)
+
+    def shape_parameters(self) -> dict[str, Value]:
+        return {"m": self.m} if self.threshold is None else super().shape_parameters()
+
+    def constants(self) -> list[float]:
+        return [0.0, 0.0] if self.threshold is None else [float(self.gradual)]
+
+    @property
+    def smooth(self) -> bool:
+        return self.threshold is None

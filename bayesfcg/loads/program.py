@@ -1,0 +1,172 @@
+"""Loads that repeat a known list of cycles: block programs and measured histories."""
+
+from dataclasses import KW_ONLY, dataclass
+from functools import cached_property
+from typing import ClassVar
+
+import numpy as np
+
+from bayesfcg._kernels import Array
+from bayesfcg._parameters import Value, number_list, parameter, setting
+from bayesfcg.errors import InputError
+from bayesfcg.loads.base import Load
+from bayesfcg.loads.rainflow import rainflow
+from bayesfcg.loads.retardation import Retardation
+from bayesfcg.loads.schedule import Schedule
+
+_MOST_LEVELS = 200
+_FEW_PERIODS = 50
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Program(Load):
+    multiplier: Value = parameter(low=0, default=1.0)
+    ordered: bool = setting(default=False)
+    retardation: Retardation | None = setting(default=None)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if not isinstance(self.retardation, Retardation | None):
+            raise InputError(f"retardation must be Wheeler or Willenborg, not {self.retardation!r}")
+        if not self._levels[:, 0].max() > 0:
+            raise InputError("the load has no cycle that reaches tension")
+
+    @cached_property
+    def _blocks(self) -> Array:
+        """Three columns, in the order of the program: the range, the ratio and the number of cycles."""
+        raise NotImplementedError
+
+    @cached_property
+    def _levels(self) -> Array:
+        return _gathered(self._blocks)
+
+    def _one_of(self, stress: str, force: str) -> str:
+        if (getattr(self, stress) is None) == (getattr(self, force) is None):
+            raise InputError(f"give either {stress} or {force}")
+        return force if getattr(self, stress) is None else stress
+
+    def levels(self) -> Array:
+        levels = np.tile(self._levels, (np.size(self.multiplier), 1, 1))
+        levels[..., 0] *= np.reshape(self.multiplier, (-1, 1))
+        return levels
+
+    @property
+    def sequential(self) -> bool:
+        return self.ordered or self.retardation is not None
+
+    @property
+    def period(self) -> float:
+        return float(self._blocks[:, 2].sum())
+
+    def schedule(self) -> Schedule | None:
+        ranges, ratios, counts = self._blocks.T
+        return Schedule.of(np.cumsum(counts), ranges, ratios, scale=self.multiplier) if self.sequential else None
+
+    def doubts(self, lives: Array) -> list[str]:
+        periods = np.quantile(lives, 0.05) / self.period
+        if self.sequential or periods > _FEW_PERIODS or len(self._levels) == 1:
+            return []
+        return [
+            f"The cycles of the load are taken as evenly mixed, but a short life lasts only {periods:.2g} periods of "
+            f"{self.period:,.0f} cycles, and may be wrong by up to one period. Set ordered to follow their order."
+        ]
+
+
+@dataclass(frozen=True)
+class BlockLoad(_Program):
+    """A program of blocks of equal cycles, which repeats.
+
+    Parameters
+    ----------
+    stress_ranges, force_ranges
+        The range in each block: in MPa, or in kN for a geometry that is driven by force.
+    cycles
+        The number of cycles in each block.
+    ratios
+        The stress ratio: one for all blocks, or one for each.
+    multiplier
+        Scales the whole load. As a distribution, it is the uncertainty of its level.
+    ordered
+        Whether to apply the blocks in order. Otherwise they are evenly mixed, which errs by less than one period.
+    retardation
+        `Wheeler` or `Willenborg`. The cycles are then applied in order.
+    """
+
+    kind: ClassVar[str] = "blocks"
+    stress_ranges: tuple[float, ...] | None = setting("stress", default=None)
+    cycles: tuple[float, ...] = setting(default=())
+    ratios: tuple[float, ...] | float = setting(default=0.0)
+    _: KW_ONLY
+    force_ranges: tuple[float, ...] | None = setting("force", default=None)
+
+    @cached_property
+    def _blocks(self) -> Array:
+        name = self._one_of("stress_ranges", "force_ranges")
+        ranges, cycles = number_list(name, getattr(self, name), closed=True), number_list("cycles", self.cycles)
+        ratios = number_list("ratios", self.ratios, low=-np.inf, high=1)
+        if len(cycles) != len(ranges) or len(ratios) not in (1, len(ranges)):
+            raise InputError(f"{len(ranges)} {name} need as many cycles, and one ratio or as many")
+        vars(self).update({name: ranges, "cycles": cycles, "ratios": ratios})
+        return np.column_stack(np.broadcast_arrays(ranges, ratios, cycles))
+
+    @property
+    def quantity(self) -> str:
+        return "stress" if self.force_ranges is None else "force"
+
+
+@dataclass(frozen=True)
+class HistoryLoad(_Program):
+    """A load history that repeats, counted by `rainflow` as a repeated history. Lives are in counted cycles.
+
+    A cycle that never reaches tension is counted, but does not grow the crack.
+
+    Parameters
+    ----------
+    stresses, forces
+        The load at successive times: in MPa, or in kN for a geometry that is driven by force.
+    tension_only
+        Whether to leave out the compressive part of each cycle. Otherwise the law gets the full range and its ratio.
+    multiplier, ordered, retardation
+        As in `BlockLoad`. The order of the cycles is that of their maxima.
+    """
+
+    kind: ClassVar[str] = "history"
+    stresses: tuple[float, ...] | None = setting("stress", default=None, repr=False)
+    _: KW_ONLY
+    forces: tuple[float, ...] | None = setting("force", default=None, repr=False)
+    tension_only: bool = setting(default=False)
+
+    @cached_property
+    def _blocks(self) -> Array:
+        name = self._one_of("stresses", "forces")
+        cycles = rainflow(getattr(self, name), repeated=True)
+        vars(self)[name] = tuple(np.asarray(getattr(self, name), float).tolist())
+        if not len(cycles.counts):
+            raise InputError("the load history has no cycle: it needs two different values")
+        order = np.argsort(cycles.positions)
+        high, low = cycles.maxima[order], cycles.minima[order]
+        low, opens = np.maximum(low, 0) if self.tension_only else low, high > 0
+        ratios = np.divide(low, high, out=np.zeros(len(high)), where=opens)
+        return np.column_stack([np.where(opens, high - low, 0), ratios, cycles.counts[order]])
+
+    @property
+    def quantity(self) -> str:
+        return "stress" if self.forces is None else "force"
+
+
+def _gathered(blocks: Array) -> Array:
+    """The levels of a program. Where they are many, those within 5 % in range and 10 % in 1 − R become one.
+
+    Each such level keeps the mean cubed range of its cycles, and the cycle with the highest peak stays as it is.
+    """
+    ranges, ratios, counts = blocks.T
+    keys, groups = np.unique(ranges + 1j * ratios, return_inverse=True)
+    if len(keys) <= _MOST_LEVELS:
+        return np.column_stack([keys.real, keys.imag, np.bincount(groups, counts) / counts.sum()])
+    peaks, ln_span = ranges / (1 - ratios), np.log1p(-ratios)
+    bins = np.floor(np.log(np.maximum(ranges / ranges.max(), 1e-3)) / 0.05) + 1j * np.floor(ln_span / 0.1)
+    bins[np.argmax(peaks)] = 1
+    groups, damage = np.unique(bins, return_inverse=True)[1], counts * ranges**3
+    total, cubes = np.bincount(groups, counts), np.bincount(groups, damage)
+    span = np.exp(np.bincount(groups, damage * ln_span) / np.maximum(cubes, 1e-300))
+    return np.column_stack([np.minimum(np.cbrt(cubes / total), peaks.max() * span), 1 - span, total / counts.sum()])

@@ -1,0 +1,67 @@
+"""Through cracks at an open hole."""
+
+import math
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+
+from bayesfcg._parameters import Value, median, parameter, setting
+from bayesfcg.errors import InputError
+from bayesfcg.mechanics.geometries.base import Geometry
+
+
+@dataclass(frozen=True)
+class HoleCrack(Geometry):
+    """Cracks at a hole in the middle of a plate in tension: Newman's fit to the solution of Bowie (1956).
+
+    The crack size is measured from the edge of the hole, and the stress is that of the gross section.
+
+    Parameters
+    ----------
+    radius, width
+        The hole's radius and the plate's full width, mm.
+    cracks
+        1, or 2 for equal cracks on both sides.
+    """
+
+    kind: ClassVar[str] = "hole-crack"
+    radius: Value = parameter("length", low=0)
+    width: Value = parameter("length", low=0, closed=True, default=math.inf)
+    cracks: int = setting(default=1)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.cracks not in (1, 2):
+            raise InputError(f"cracks must be 1 or 2, not {self.cracks!r}")
+        if median(self.width) <= 2 * median(self.radius):
+            raise InputError(
+                f"a hole of radius {median(self.radius):g} mm does not fit a width of {median(self.width):g} mm"
+            )
+
+    @staticmethod
+    def formula(size: float, p: Any) -> float:
+        radius, width, cracks = p[0], p[1], p[2]
+        if 2 * (radius + size) >= width:
+            return np.inf
+        x = radius / (radius + size)
+        if cracks == 1:
+            wide = 0.707 + x * (-0.18 + x * (6.55 + x * (-10.54 + 6.85 * x)))
+        else:
+            wide = 1 + x * (-0.15 + x * (3.46 + x * (-4.47 + 3.52 * x)))
+        angle = np.pi * (2 * radius + cracks * size) / (2 * width + (2 * cracks - 4) * size)
+        return wide / np.sqrt(np.cos(np.pi * radius / width) * np.cos(angle))
+
+    @staticmethod
+    def limit_load(size: float, p: Any) -> float:
+        return 1 - (2 * p[0] + p[2] * size) / p[1]
+
+    def constants(self) -> list[float]:
+        return [self.cracks]
+
+    def max_size(self) -> Value:
+        return self.width / 2 - self.radius
+
+    def valid_sizes(self) -> tuple[Value, Value]:
+        """The tip stays within half of the way from the centre to the edge."""
+        return 0.0, np.maximum(self.width / 4 - self.radius, 0.0)

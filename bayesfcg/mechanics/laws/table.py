@@ -1,0 +1,66 @@
+"""A growth rate that is given as a table."""
+
+from dataclasses import KW_ONLY, dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+
+from bayesfcg._kernels import Array
+from bayesfcg._parameters import Value, number_list, parameter, setting
+from bayesfcg.errors import InputError
+from bayesfcg.mechanics.laws.base import GrowthLaw
+
+
+@dataclass(frozen=True)
+class TableLaw(GrowthLaw):
+    """C times a rate that runs straight between the points of a table on logarithmic axes, and on beyond its ends.
+
+    The stress ratio has no effect. ``C`` is a plain factor: 1 if it is left out, or found by a calibration.
+
+    Parameters
+    ----------
+    dk, rates
+        Rising values of ΔK in MPa·√m, and the rising da/dN at each in mm/cycle.
+    threshold
+        The ΔK in MPa·√m up to which the crack does not grow.
+    """
+
+    kind: ClassVar[str] = "table"
+    smooth: ClassVar[bool] = False
+    _: KW_ONLY
+    dk: tuple[float, ...] = setting("intensity")
+    rates: tuple[float, ...] = setting("rate")
+    threshold: Value = parameter("intensity", low=0, closed=True, default=0.0)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        for name in ("dk", "rates"):
+            object.__setattr__(self, name, number_list(name, getattr(self, name), rising=True))
+        if len(self.dk) != len(self.rates) or len(self.dk) < 2:
+            raise InputError(
+                f"a table needs two or more dk and as many rates, not {len(self.dk)} and {len(self.rates)}"
+            )
+        if self.unit_shift()[0]:
+            raise InputError("the C of a table is a plain factor, so it takes no rate_unit")
+
+    @staticmethod
+    def formula(dk: float, ratio: float, size: float, p: Any) -> Any:
+        if dk <= p[1].real:
+            return 0.0
+        # From p[3] on, each piece has its first ln ΔK, its first ln da/dN and its slope.
+        x, low, high = np.log(dk), 0, int(p[2].real)
+        while high - low > 1:
+            middle = (low + high) // 2
+            low, high = (middle, high) if p[3 + 3 * middle].real <= x else (low, middle)
+        at = 3 + 3 * low
+        return p[0] * np.exp(p[at + 1].real + p[at + 2].real * (x - p[at].real))
+
+    def constants(self) -> list[float]:
+        x, y = np.log(self.dk), np.log(self.rates)
+        return [len(x) - 1, *np.column_stack([x[:-1], y[:-1], np.diff(y) / np.diff(x)]).ravel()]
+
+    def arguments(self) -> Array:
+        return GrowthLaw.arguments(self.sampled({"C": 1.0}) if self.C is None and self.ln_C is None else self)
+
+    def valid_dk(self) -> tuple[float, float]:
+        return self.dk[0], self.dk[-1]
