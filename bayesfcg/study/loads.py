@@ -45,14 +45,30 @@ def _history(section: Section) -> Load:
     )
 
 
+def _recorded(section: Section) -> Load:
+    from bayesfcg.calibration.load_record import infer_load
+
+    keys, record = ("ratio", "multiplier", "model", "resolution"), section.table("record")
+    section.allow("kind", "record", *keys)
+    record.allow(*FILE_KEYS, "marginal", "seed")
+    ranges, options = read_ranges(record), read_fields(section, MarkovLoad, keys)
+    with section.blame():
+        MarkovLoad(ranges, 0, **options)  # refuse a bad option before sampling
+        return infer_load(ranges, record.get("marginal", str, "weibull"), seed=record.count("seed", 1, 0)).load(
+            **options
+        )
+
+
 def _markov(section: Section) -> Load:
+    if "record" in section:
+        return _recorded(section)
     own = {"limit": section.number("limit", "stress", None)}
     if isinstance(section.get("stress_range"), dict):
         marginal = section.table("stress_range")
         if "file" in marginal:
             marginal.allow(*FILE_KEYS)
         own["stress_range"] = read_ranges(marginal) if "file" in marginal else read_distribution(marginal, "stress")
-    return _build(section, MarkovLoad, own)
+    return _build(section, MarkovLoad, own, ("record",))
 
 
 def _switching(section: Section) -> Load:
