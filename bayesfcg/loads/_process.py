@@ -70,9 +70,12 @@ class Process:
         spacing = next((spacing for spacing in _SPACINGS if _rule_error(rates, spacing) < 0.005), _SPACINGS[-1])
         nodes, density = np.arange(-4, 7, spacing), softmax(-(GRID**2) / 2)
         values = np.interp(nodes, GRID, ranges)
-        levels, groups = np.unique(values, return_inverse=True)
+        # Nodes crowd at the ends of a bounded marginal: those within 1 % become one level.
+        bins = np.floor(100 * np.log((values + np.cbrt(density @ ranges**3) / 5) / values[-1]))
+        groups, mass = np.unique(bins, return_inverse=True)[1], softmax(-(nodes**2) / 2)
+        levels = np.cbrt(np.bincount(groups, mass * values**3) / np.bincount(groups, mass))
         # The trapezoidal rule is all but exact for a smooth marginal. For any other, keep the mean cubed range.
-        gather = np.eye(len(levels))[groups] * (density @ ranges**3) / (softmax(-(nodes**2) / 2) @ values**3)
+        gather = np.eye(len(levels))[groups] * (density @ ranges**3) / (mass @ values**3)
         modes, variance = Modes.of(np.interp(SCORES, GRID, rates)), 0.0
         if 0 < length < np.inf:
             variance = float(modes.cumulants(1 / length, np.ones(1))[0][0])
@@ -85,7 +88,7 @@ class Process:
             rest = 1 - one - one * (_PLACES[1] - _PLACES[0]) ** 2 / 6  # interpolation between rows adds the remainder
             mixes.append(softmax(-((nodes - np.sqrt(one) * _PLACES[:, None]) ** 2) / (2 * rest), axis=1) @ gather)
         offsets = np.where(q < 1, kind * len(_PLACES), -1.0)
-        return cls(levels, softmax(-(nodes**2) / 2) @ gather, variance, np.sqrt(q), w, offsets, np.vstack(mixes))
+        return cls(levels, mass @ gather, variance, np.sqrt(q), w, offsets, np.vstack(mixes))
 
     def blocks(self, scores: Array, ranges: Array) -> tuple[Array, Array]:
         """The central range and the place of each block, with a last one that has the median range and no place."""

@@ -12,7 +12,14 @@ import numpy as np
 from bayesfcg._kernels import Array, kernel
 from bayesfcg.mechanics._crack import intensity, peak_stress, select, typical_range
 from bayesfcg.mechanics._formula import call_geometry, read
-from bayesfcg.mechanics._overloads import bridge_hazard, cycle_rate, normal_score, passage_hazard, retarded_rate
+from bayesfcg.mechanics._overloads import (
+    bridge_hazard,
+    cycle_rate,
+    is_milder,
+    normal_score,
+    passage_hazard,
+    retarded_rate,
+)
 from bayesfcg.mechanics.criteria import SIZE, critical_stress, material_of
 from bayesfcg.mechanics.geometries.surface_crack import front_factors, front_limit_load
 
@@ -64,11 +71,16 @@ def _total(sums: Array, i: int, position: float) -> float:
 @kernel
 def _own_rates(crack: Any, rates: Array, ka: float, kc: float, a: float, c: float, instability: float) -> Any:
     """Fill ``rates`` with da/dN and dc/dN at each level of the load, and return their means."""
-    mean_a = mean_c = 0.0
-    for level in range(crack[5]):
+    mean_a = mean_c = rate_a = rate_c = 0.0
+    for level in range(crack[5] - 1, -1, -1):
         stress, ratio, share = read(crack[4], 3 * level), read(crack[4], 3 * level + 1), read(crack[4], 3 * level + 2)
-        rates[0, level] = cycle_rate(crack, ka * stress, ratio, a, instability) if stress > 0 else 0.0
-        rates[1, level] = cycle_rate(crack, kc * stress, ratio, c, instability) if stress > 0 else 0.0
+        milder = is_milder(crack, level)
+        if stress <= 0 or (milder and rate_a == 0 and rate_c == 0):
+            rate_a = rate_c = 0.0
+        else:
+            rate_a = 0.0 if milder and rate_a == 0 else cycle_rate(crack, ka * stress, ratio, a, instability)
+            rate_c = 0.0 if milder and rate_c == 0 else cycle_rate(crack, kc * stress, ratio, c, instability)
+        rates[0, level], rates[1, level] = rate_a, rate_c
         mean_a, mean_c = mean_a + share * rates[0, level], mean_c + share * rates[1, level]
     return mean_a, mean_c
 

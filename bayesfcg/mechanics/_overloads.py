@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from bayesfcg._kernels import Array, kernel
-from bayesfcg.mechanics._formula import call_law
+from bayesfcg.mechanics._formula import call_law, read
 
 _UNSTABLE = 1e30  # mm/cycle: no time at all, but finite, so that it can be given a weight of zero
 
@@ -18,6 +18,15 @@ def cycle_rate(crack: Any, dk: float, ratio: float, size: float, instability: fl
         return 0.0
     rate = call_law(crack[0], min(dk, 0.995 * instability * (1 - ratio)), ratio, size, crack[2])
     return _UNSTABLE if rate > _UNSTABLE else rate
+
+
+@kernel
+def is_milder(crack: Any, level: int) -> bool:
+    """Whether a level has the ratio of the next and a smaller range, so that it grows no crack if that one does not."""
+    at = 3 * level
+    if level == crack[5] - 1:
+        return False
+    return read(crack[4], at) <= read(crack[4], at + 3) and read(crack[4], at + 1) == read(crack[4], at + 4)
 
 
 @kernel

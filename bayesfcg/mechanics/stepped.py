@@ -55,7 +55,9 @@ class SteppedGrowth:
     @property
     def final_size(self) -> Array:
         """The size in mm at which each crack fails; the size limit for one that never does."""
-        return np.where(self.life == np.inf, self.criteria.limit, np.minimum(self._ends[:, 1], self.criteria.limit))
+        # A crack that a rare peak breaks before it has grown was still not critical at the start.
+        size = np.where(self.life > 0, np.maximum(self._ends[:, 1], np.nextafter(self.start, np.inf)), self._ends[:, 1])
+        return np.where(self.life == np.inf, self.criteria.limit, np.minimum(size, self.criteria.limit))
 
     @property
     def final_length(self) -> Array:

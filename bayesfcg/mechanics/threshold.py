@@ -5,8 +5,9 @@ from typing import Any
 import numpy as np
 
 from bayesfcg._kernels import Array, kernel, over_rows
-from bayesfcg.mechanics._crack import intensity, pace_at, select
+from bayesfcg.mechanics._crack import intensity, select
 from bayesfcg.mechanics._formula import read
+from bayesfcg.mechanics._overloads import cycle_rate, is_milder
 from bayesfcg.mechanics.cracks import Cracks
 from bayesfcg.mechanics.geometries.surface_crack import front_factors
 
@@ -18,6 +19,15 @@ def threshold_margin(cracks: Cracks, surface: bool, sizes: Array, floor: Array) 
     margins = np.array(floor, float)
     over_rows(_margins, len(sizes), 5, tuple(cracks), surface, sizes, margins)
     return margins
+
+
+@kernel
+def _grows(crack: Any, size: float, unit_intensity: float) -> bool:
+    for level in range(crack[5] - 1, -1, -1):
+        dk, ratio = unit_intensity * read(crack[4], 3 * level), read(crack[4], 3 * level + 1)
+        if not is_milder(crack, level) and cycle_rate(crack, dk, ratio, size, np.inf) > 0:
+            return True
+    return False
 
 
 @kernel
@@ -34,7 +44,7 @@ def _margins(first: int, stop: int, cracks: Any, surface: bool, sizes: Array, ma
         low, high, trial = margins[i], _FAR, margins[i]
         while high - low > 1e-8:
             factor = np.exp(trial)
-            if pace_at(crack, a, factor * deep) < np.inf or pace_at(crack, c, factor * shallow) < np.inf:
+            if _grows(crack, a, factor * deep) or _grows(crack, c, factor * shallow):
                 high = trial
             else:
                 low = trial

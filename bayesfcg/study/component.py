@@ -3,10 +3,12 @@
 from dataclasses import dataclass
 from typing import Any, Self
 
+from bayesfcg.inspection.pod import POD
 from bayesfcg.loads import Load
 from bayesfcg.mechanics.geometries import Geometry
 from bayesfcg.mechanics.laws import Paris
 from bayesfcg.prediction.component import Component
+from bayesfcg.prediction.screening import screened
 from bayesfcg.study import loads  # noqa: F401 (registers its readers)
 from bayesfcg.study.growth import GrowthSource, read_correlations
 from bayesfcg.study.objects import read_fields, read_kind
@@ -24,8 +26,12 @@ class ComponentPlan:
     def read(cls, study: Section, source: GrowthSource) -> Self:
         """Read the section, and find any fault in it before a calibration is started."""
         section = study.table("component")
-        section.allow("geometry", "load", "correlations", *Component.domains())
+        section.allow("geometry", "load", "correlations", "screened_by", *Component.domains())
         arguments = read_fields(section, Component, Component.domains())
+        if "screened_by" in section:
+            with section.blame("screened_by"):
+                pod = read_kind(section.table("screened_by"), POD)
+                arguments["initial_size"] = screened(arguments["initial_size"], pod)
         model = source.saved.model if source.saved else source.model
         for key, base in (("geometry", Geometry), ("load", Load)):
             if key in section or model is None:

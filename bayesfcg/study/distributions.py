@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from scipy import stats
 
+from bayesfcg.errors import InputError
 from bayesfcg.study.section import Section
 
 _UNITLESS = ("cov", "shape", "sigma")
@@ -23,6 +24,13 @@ def _gumbel(mean: float, sd: float) -> Any:
     return stats.gumbel_r(mean - np.euler_gamma * scale, scale)
 
 
+def _beta(mean: float, sd: float, low: float, high: float) -> Any:
+    total = (mean - low) * (high - mean) / sd**2 - 1
+    if total <= 0:
+        raise InputError("a beta distribution needs sd² below (mean − low) (high − mean)")
+    return stats.beta(total * (mean - low) / (high - low), total * (high - mean) / (high - low), low, high - low)
+
+
 # For each name, the sets of keys that define it. Wherever `sd` goes with `mean`, `cov` may stand in for it.
 _FORMS: dict[str, dict[tuple[str, ...], Callable[..., Any]]] = {
     "normal": {
@@ -37,6 +45,7 @@ _FORMS: dict[str, dict[tuple[str, ...], Callable[..., Any]]] = {
         ("shape", "loc", "scale"): stats.weibull_min,
     },
     "gamma": {("mean", "sd"): lambda mean, sd: stats.gamma((mean / sd) ** 2, scale=sd**2 / mean)},
+    "beta": {("mean", "sd", "low", "high"): _beta},
     "uniform": {("low", "high"): lambda low, high: stats.uniform(low, high - low)},
     "half-normal": {("scale",): lambda scale: stats.halfnorm(scale=scale)},
 }
@@ -60,6 +69,7 @@ def read_distribution(section: Section, unit: str | None) -> Any:
         given = {"low": -math.inf, "high": math.inf} | given
     for keys, build in forms.items():
         if given.keys() == set(keys):
-            return build(*(given[key] for key in keys))
+            with section.blame():
+                return build(*(given[key] for key in keys))
     wanted = "; or ".join(", ".join(keys).replace("sd", "sd (or cov)") for keys in forms)
     raise section.error(f"a {name} distribution takes {wanted}")
