@@ -1,25 +1,28 @@
 PYTHON ?= python3
 VENV ?= .venv
+# To test the finite elements too: make test EXTRAS=test,lint,fem
+EXTRAS ?= test,lint
 BIN = $(VENV)/bin
+INSTALLED = $(VENV)/installed-$(EXTRAS)
 
 .PHONY: demo test test-slow lint
 
-demo: $(VENV)/installed
+demo: $(INSTALLED)
 	$(BIN)/bayesfcg run hudak
 
-test: $(VENV)/installed
+test: $(INSTALLED)
 	OMP_NUM_THREADS=1 $(BIN)/pytest -n auto --dist loadfile
 
-test-slow: $(VENV)/installed
+test-slow: $(INSTALLED)
 	OMP_NUM_THREADS=1 $(BIN)/pytest -n auto -m slow
 
-lint: $(VENV)/installed
+lint: $(INSTALLED)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-$(VENV)/installed: pyproject.toml
+$(INSTALLED): pyproject.toml
 	$(PYTHON) -m venv $(VENV)
-	$(BIN)/python -m pip install --quiet --editable ".[test,lint]"
+	$(BIN)/python -m pip install --quiet --editable ".[$(EXTRAS)]"
 	touch $@

@@ -8,6 +8,7 @@ from scipy import stats
 
 from bayesfcg._parameters import Parametric, arguments_of, is_random
 from bayesfcg.errors import InputError
+from bayesfcg.mechanics import fem  # noqa: F401 (so that `decode` knows its classes)
 
 
 def encode(value: Any) -> Any:

@@ -19,7 +19,7 @@ def doubts(realise: Callable[[Array], Parts], dimension: int, coverage: Coverage
     """Warnings about a sample of the parts."""
     parts = realise(over_samples(lambda u: u, dimension, 256, seed=0))
     start, end = parts.initial_size, parts.final_size
-    found = []
+    found = [*getattr(parts.geometry, "warnings", ())]
     if (share := np.mean(start >= end)) > _NOTABLE:
         found.append(f"The crack is already critical when new in {share:.0%} of parts, whose life is 0.")
     grows = (start > 0) & (start < end) & (end < np.inf)

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
-from bayesfcg.report import inspection_tables
+from bayesfcg.report import fem, inspection_tables
 from bayesfcg.report.tables import QUANTILES, Results, Table, chains, number
 
 _UNITS = {"correlation_length": "mm", "gauge_sd": "mm", "K_c": "MPa·√m"}
@@ -65,6 +65,7 @@ def _reliability(results: Results) -> Iterator[Table]:
 
 _SECTIONS: list[Callable[[Results], Iterator[Table]]] = [
     _calibration,
+    fem.path_table,
     inspection_tables.pod,
     inspection_tables.initial_flaw,
     _life,

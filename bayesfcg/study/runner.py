@@ -12,6 +12,7 @@ from bayesfcg.inspection.pod import POD
 from bayesfcg.prediction.component import Component
 from bayesfcg.report import plots
 from bayesfcg.study import service
+from bayesfcg.study.fem import describe_path
 from bayesfcg.study.outcome import Outcome, Steps, silent
 from bayesfcg.study.plan import Plan, open_study
 from bayesfcg.study.prediction import predict, predict_updated
@@ -62,6 +63,10 @@ def _compute(plan: Plan, outcome: Outcome, known: "Calibration | None" = None) -
         fit.save(outcome.path("posterior.nc"))
     if fit and not known:
         _describe(fit, outcome)
+    if plan.component:
+        describe_path(plan.component.arguments["geometry"], outcome)
+    elif fit:
+        describe_path(fit.geometry, outcome)
     curve = plan.trials.run(outcome) if plan.trials else None
     if plan.component:
         _assess(plan, plan.component.build(fit or plan.growth.law), fit, curve, outcome)

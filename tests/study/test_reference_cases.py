@@ -1,11 +1,13 @@
 """The bundled studies run, and studies with independently computed answers give them."""
 
 import json
+import os
 from pathlib import Path
 
 import pytest
 
 import bayesfcg as fcg
+from bayesfcg.mechanics.fem._libraries import missing
 from bayesfcg.study.plan import bundled_studies
 
 pytestmark = pytest.mark.slow
@@ -31,7 +33,10 @@ def test_reference_case(shared, study, tmp_path):
 
 
 @pytest.mark.parametrize("name", bundled_studies())
-def test_bundled_study(name, tmp_path):
+def test_bundled_study(name, tmp_path, monkeypatch):
+    monkeypatch.setenv("BAYESFCG_CACHE", str(tmp_path / "cache"))
+    if "finite-element" in bundled_studies()[name].read_text(encoding="utf-8") and (reason := missing()):
+        (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(reason)
     results = fcg.run_study(name, tmp_path)
     assert results == json.loads((tmp_path / "results.json").read_text())
     assert not [doubt for doubt in results["warnings"] if "posterior may be wrong" in doubt]

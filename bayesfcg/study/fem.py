@@ -1,0 +1,88 @@
+"""A geometry of ``kind = "finite-element"``: its keys, and what a study reports of it."""
+
+import dataclasses
+from typing import Any
+
+from bayesfcg.mechanics import fem
+from bayesfcg.mechanics.geometries import Geometry
+from bayesfcg.prediction.forecasts import announce
+from bayesfcg.report.fem import plot_crack_path
+from bayesfcg.study.objects import READERS, build, keys_of, read_fields
+from bayesfcg.study.outcome import Outcome
+from bayesfcg.study.section import Section
+
+_LENGTHS = ("increment", "max_length")
+_REFERENCES = {"reference_stress": "stress", "reference_force": "force"}
+_PLACED = {"supports": fem.Support, "forces": fem.Force, "tractions": fem.Traction}
+
+
+def read_geometry(section: Section) -> fem.FiniteElementGeometry:
+    """Read the table, and compute the crack's path."""
+    section.allow("kind", *keys_of(fem.Plate), *_LENGTHS, *_REFERENCES, "refinement", "points")
+    fields = read_fields(section, fem.Plate, (*fem.Plate.domains(), "plane"))
+    fields |= {key: _points(section, key) for key in ("outline", "crack")}
+    fields |= {key: [_placed(item, kind) for item in section.tables(key)] for key, kind in _PLACED.items()}
+    holes = section.tables("holes")
+    for hole in holes:
+        hole.allow(*keys_of(fem.Hole))
+    section.get("increment")
+    units = dict.fromkeys(_LENGTHS, "length") | _REFERENCES | {"refinement": None}
+    settings = {key: section.number(key, unit) for key, unit in units.items() if key in section}
+    if "points" in section:
+        settings["points"] = section.count("points")
+    with section.blame():
+        plate = fem.Plate(**fields, holes=[build(hole, fem.Hole) for hole in holes])
+        return fem.FiniteElementGeometry(plate, **settings)
+
+
+READERS[fem.FiniteElementGeometry.kind] = read_geometry
+
+
+def _points(section: Section, key: str) -> list[tuple[float, ...]]:
+    items = {f"{key}[{number}]": item for number, item in enumerate(section.get(key, list), 1)}
+    listed = dataclasses.replace(section, values=items)
+    return [_pair(listed, name, "length") for name in items]
+
+
+def _pair(section: Section, key: str, unit: str) -> tuple[float, ...]:
+    if len(section.get(key, list)) != 2:
+        raise section.error(f"expected two values, x and y, not {section.values[key]!r}", key)
+    return tuple(section.numbers(key, unit))
+
+
+def _placed(section: Section, kind: Any) -> Any:
+    section.allow(*keys_of(kind))
+    values: dict[str, Any] = {}
+    for field in dataclasses.fields(kind):
+        key = field.name
+        if key not in section and field.default is not dataclasses.MISSING:
+            continue
+        if key == "along":
+            values[key] = _points(section, key)
+        elif field.metadata["unit"]:
+            values[key] = _pair(section, key, field.metadata["unit"])
+        else:
+            values[key] = section.get(key, int if key == "hole" else str)
+    with section.blame():
+        return kind(**values)
+
+
+def describe_path(geometry: Geometry, outcome: Outcome) -> None:
+    """Add the crack's path, its quality and its plots, if the geometry has one."""
+    if not isinstance(geometry, fem.FiniteElementGeometry):
+        return
+    announce(geometry.warnings)
+    path, others = geometry.path, geometry.paths if geometry.uncertain() else ()
+    columns = {key: getattr(path, key) for key in ("x", "y", "K_I", "K_II")}
+    outcome.results["crack_path"] = [
+        dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)
+    ]
+    outcome.results["finite_element"] = {
+        "stop": path.stop,
+        "length": path.size[-1],
+        "paths": len(geometry.paths),
+        "mismatch": abs(path.mismatch).max(),
+        "surface_error": geometry.surface_error,
+    }
+    outcome.figures["mesh"] = lambda axes: plot_crack_path(path, axes)
+    outcome.figures["crack-path"] = lambda axes: plot_crack_path(path, axes, zoom=True, others=others)
