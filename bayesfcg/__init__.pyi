@@ -1,5 +1,6 @@
 from . import reliability as reliability
 from . import report as report
+from . import validation as validation
 from .calibration.model import CalibrationModel as CalibrationModel
 from .calibration.model import calibrate as calibrate
 from .calibration.result import Calibration as Calibration
@@ -28,9 +29,15 @@ from .mechanics.laws import Forman as Forman
 from .mechanics.laws import GrowthLaw as GrowthLaw
 from .mechanics.laws import Paris as Paris
 from .prediction.component import Component as Component
+from .prediction.field_forms import FieldForms as FieldForms
+from .prediction.ldcl_forms import LdclForms as LdclForms
 from .records import Specimen as Specimen
+from .scatter import LDCL as LDCL
 from .scatter import RandomField as RandomField
 from .scatter import RandomVariable as RandomVariable
+from .scatter import YangManning as YangManning
+from .scatter import karhunen_loeve as karhunen_loeve
 from .study.runner import run_study as run_study
+from .study.validate import validate_study as validate_study
 
 __version__: str

@@ -46,6 +46,21 @@ def run(
 
 
 @app.command()
+def validate(
+    study: Study,
+    out: Annotated[Path | None, typer.Option(help="The output folder.", show_default="STUDY-validation")] = None,
+) -> None:
+    """Test a study's growth model, and those of its variants, on specimens that it has not seen."""
+    from bayesfcg.report import terminal
+    from bayesfcg.report.validation_tables import validation_tables
+    from bayesfcg.study.validate import validate_study
+
+    folder = out or Path(f"{Path(study).stem}-validation")
+    terminal.show(validate_study(study, folder, steps=terminal.step), validation_tables)
+    print(f"\nResults are in {folder}", file=sys.stderr)
+
+
+@app.command()
 def read(
     table: Annotated[Path, typer.Argument(help="A table of crack-growth tests.")],
     size_unit: Annotated[str | None, typer.Option(help="The unit of the sizes, if the table gives none.")] = None,

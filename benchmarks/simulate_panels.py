@@ -66,6 +66,15 @@ class Material:
         return specimens
 
 
+def matern_departure(rng, sd, low, high, length=0.3):
+    """One path of a Matérn-3/2 process in ln ΔK, for `Material.curve`."""
+    grid = np.linspace(low, high, 250)
+    distance = np.sqrt(3) * np.abs(grid[:, None] - grid) / length
+    root = np.linalg.cholesky((1 + distance) * np.exp(-distance) + 1e-10 * np.eye(len(grid)))
+    values = sd * root @ rng.standard_normal(len(grid))
+    return lambda ln_dk: np.interp(ln_dk, grid, values)
+
+
 if __name__ == "__main__":
     grid = np.round(np.concatenate([np.arange(9, 36.3, 0.2), np.arange(36.6, 44.3, 0.4), np.arange(45, 50, 0.8)]), 1)
     panels = Material().at_sizes(np.random.default_rng(1979), 68, grid)

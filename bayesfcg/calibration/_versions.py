@@ -25,6 +25,16 @@ def inference_data(groups: dict[str, xr.Dataset]) -> Any:
     return arviz.InferenceData(**groups)
 
 
+def loo(posterior: xr.Dataset, log_likelihood: xr.Dataset) -> tuple[xr.DataArray, xr.DataArray]:
+    """PSIS leave-one-out: each observation's expected log predictive density, and its Pareto k."""
+    import arviz
+
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", message="Estimated shape parameter of Pareto")  # k is returned instead
+        found = arviz.loo(inference_data({"posterior": posterior, "log_likelihood": log_likelihood}), pointwise=True)
+    return found.loo_i if version("arviz").startswith("0.") else found.elpd_i, found.pareto_k
+
+
 def rhat_and_ess(posterior: xr.Dataset) -> tuple[float, float]:
     """The largest R-hat and the smallest bulk or tail effective sample size."""
     import arviz

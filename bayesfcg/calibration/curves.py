@@ -4,6 +4,7 @@ import numpy as np
 
 from bayesfcg._kernels import Array, column
 from bayesfcg.errors import InputError, suggest
+from bayesfcg.loads import Load
 from bayesfcg.mechanics.experiment import Experiment
 from bayesfcg.prediction.parts import Parts
 from bayesfcg.prediction.population import Population
@@ -28,10 +29,26 @@ def predictive_curves(
     """Cycles and sizes, each ``(curves, points)``, of new parts made from the population's raw draws."""
     specimen, rng = find_specimen(tests, name), np.random.default_rng(seed)
     chosen = rng.integers(len(population.draws["ln_rate"]), size=curves)
-    law, scatter, fit = population.models({key: draws[chosen] for key, draws in population.draws.items()})
-    variation = scatter.realise(rng.standard_normal((curves, len(scatter.variables(calibrated=True)))), fit)
     start, end = specimen.sizes[0], max(specimen.sizes.max(), specimen.sizes[0] + tests.span / 10)
-    growth = Parts(law, tests.geometry, tests.load_of(specimen), variation, column(start, curves), end, np.inf).growth
-    life = np.where(np.isfinite(growth.life), growth.life, np.ptp(specimen.cycles))
-    cycles = np.outer(life, np.linspace(0, 1 - 1e-9, _POINTS))
-    return specimen.cycles[0] + cycles, growth.size_at(cycles)
+    ends = column(start, curves), column(end, curves)
+    cycles, sizes = simulated_curves(tests, population, tests.load_of(specimen), chosen, *ends, rng)
+    return specimen.cycles[0] + cycles, sizes
+
+
+def simulated_curves(
+    tests: Experiment,
+    population: Population,
+    load: Load,
+    chosen: np.ndarray,
+    start: Array,
+    end: Array,
+    rng: np.random.Generator,
+) -> tuple[Array, Array]:
+    """The cycles and sizes of one new part for each ``chosen`` draw, from its ``start`` to its ``end``."""
+    law, scatter, fit = population.models({key: draws[chosen] for key, draws in population.draws.items()})
+    variation = scatter.realise(rng.standard_normal((len(chosen), len(scatter.variables(calibrated=True)))), fit)
+    growth = Parts(law, tests.geometry, load, variation, start, end, np.inf).growth
+    life = np.where(np.isfinite(growth.life), growth.life, max(np.ptp(one.cycles) for one in tests.specimens))
+    # Closer together toward the end, where the crack is fast.
+    cycles = np.outer(life, (1 - 1e-9) * (1 - np.linspace(1, 0, _POINTS) ** 1.5))
+    return cycles, growth.size_at(cycles)

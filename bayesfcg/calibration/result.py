@@ -86,6 +86,12 @@ class Calibration:
         """
         return predictive_curves(self.model._tests, self.population, specimen, curves, seed)
 
+    def _likelihood_arguments(self) -> Array:
+        """``(draws, parameters)``: the posterior as the likelihood takes it."""
+        ln_c, given = self.posterior["ln_C"].to_numpy().ravel(), list(self.model._unknowns.given.items())[1:]
+        rest = [value if isinstance(value, float) else self.posterior[name].to_numpy().ravel() for name, value in given]
+        return np.column_stack(np.broadcast_arrays(ln_c, *rest))
+
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write a netCDF file that `load_calibration` and ArviZ open."""
         from bayesfcg.calibration.storage import save

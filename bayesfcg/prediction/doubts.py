@@ -33,6 +33,8 @@ def doubts(realise: Callable[[Array], Parts], dimension: int, coverage: Coverage
     if np.isfinite(lives).any():
         found += parts.load.doubts(lives[np.isfinite(lives)])
     found += _shape(parts) + _beyond_law(parts, grows)
+    if own := getattr(parts.variation, "doubts", None):
+        found += own(start, end)
     return found + (_extrapolation(parts, grows, coverage) if coverage else [])
 
 

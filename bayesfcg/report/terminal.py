@@ -1,6 +1,6 @@
 """Progress and results in the terminal. No text is read as markup."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -31,10 +31,10 @@ def step(name: str) -> Iterator[Callable[[float], None] | None]:
         yield lambda done: bar.update(task, completed=done, total=1)
 
 
-def show(results: dict[str, Any]) -> None:
+def show(results: dict[str, Any], tables: Callable[[Any], Iterable[summary.Table]] = summary.tables) -> None:
     """Print the tables, and then, where they are seen last, the warnings."""
     console = _console()
-    for table in summary.tables(results):
+    for table in tables(results):
         shown = Table(box=box.SIMPLE_HEAD, show_edge=False, padding=(0, 1, 0, 0))
         for i, name in enumerate(table.header):
             shown.add_column(Text(name), justify="right" if i else "left", overflow="fold", no_wrap=not i)

@@ -17,8 +17,17 @@ from bayesfcg.mechanics.quadrature import VariableLaw
 class Likelihood(Protocol):
     """The likelihood of tests. ``values`` are ln C, the law's other parameters, `Scatter.terms` and the gauge's sd."""
 
+    observable: ClassVar[str]
+    """What it is the density of. Likelihoods can be compared only where this is the same."""
+
     def __call__(self, values: Array) -> tuple[float, Array]:
         """The log likelihood and its gradient."""
+
+    def pointwise(self, values: Array, shared: dict[str, Array]) -> Array:
+        """The log likelihood of each specimen, given the ``shared`` `effects`."""
+
+    def unexplained_sd(self, values: Array) -> float:
+        """The typical size in mm of what it allows in a reading but simulated parts lack, gauge noise aside."""
 
     def refined(self, values: Array) -> Self:
         """The likelihood with any linearisation in it moved to ``values``."""

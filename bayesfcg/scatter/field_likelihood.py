@@ -2,14 +2,13 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
 from bayesfcg._kernels import Array, kernel
 from bayesfcg.mechanics.experiment import Experiment
 from bayesfcg.mechanics.quadrature import VariableLaw, ln_cycles
-from bayesfcg.scatter._kalman import WIDTH
 from bayesfcg.scatter._marginal import PARAMETERS, marginal
 from bayesfcg.scatter.departure import Departure
 from bayesfcg.scatter.increments import Increments
@@ -23,20 +22,22 @@ _NO_NORMALS = np.empty(0)
 class FieldLikelihood:
     """A `Likelihood` whose ``values`` are ln C, the law's other parameters, and then `PARAMETERS`."""
 
+    observable: ClassVar[str] = "the growth between readings"
     tests: Experiment
     law: VariableLaw
     increments: Increments
     departure: Departure
     centre: float
+    in_time: bool = False
 
     @classmethod
-    def of(cls, tests: Experiment, law: VariableLaw, values: Array, centre: float) -> Self:
+    def of(cls, tests: Experiment, law: VariableLaw, values: Array, centre: float, in_time: bool = False) -> Self:
         """Linearise about the readings themselves, or a smooth curve through them."""
         paths = [Path.of(i, specimen) for i, specimen in enumerate(tests.specimens)]
-        increments = Increments.of(tests, paths, law, values[1:-_OWN], values[-4:])
+        increments = Increments.of(tests, paths, law, values[1:-_OWN], values[-4:], in_time)
         low, high = np.log([tests.coverage.dk_low, tests.coverage.dk_high])
         departure = Departure.over(low, max(high, low + 1e-3), increments.ln_dk, increments.weights)
-        return cls(tests, law, increments, departure, centre)
+        return cls(tests, law, increments, departure, centre, in_time)
 
     @cached_property
     def _arguments(self) -> tuple[Any, ...]:
@@ -50,6 +51,9 @@ class FieldLikelihood:
     def __call__(self, values: Array) -> tuple[float, Array]:
         return self._evaluate(values)[:2]
 
+    def unexplained_sd(self, values: Array) -> float:
+        return 0.0
+
     def refined(self, values: Array) -> Self:
         """Move the paths to the most probable true sizes, by Gauss–Newton steps.
 
@@ -57,7 +61,9 @@ class FieldLikelihood:
         stay as they are, which lets their specimens share one filter.
         """
         data, gauge_sd, limit = self.increments, values[-1], float(self.tests.geometry.max_size())
-        precise = 2 * np.median((gauge_sd / data.cells[:, WIDTH]) ** 2) < 0.02 and len(data.members) < len(data.paths)
+        widths = np.concatenate([np.diff(group[0].sizes) for group in data.members])
+        shared = len({path.sizes.tobytes() for path in data.paths} if self.in_time else data.members) < len(data.paths)
+        precise = shared and 2 * np.median((gauge_sd / widths) ** 2) < 0.02
         current = self._about(data.paths, values)
         for _ in range(0 if precise else 4):
             errors = current.increments.gauge_errors(current._evaluate(values)[2], gauge_sd)
@@ -69,7 +75,20 @@ class FieldLikelihood:
         return current
 
     def _about(self, paths: list[Path], values: Array) -> Self:
-        return replace(self, increments=Increments.of(self.tests, paths, self.law, values[1:-_OWN], values[-4:]))
+        increments = Increments.of(self.tests, paths, self.law, values[1:-_OWN], values[-4:], self.in_time)
+        return replace(self, increments=increments)
+
+    def pointwise(self, values: Array, shared: dict[str, Array]) -> Array:
+        """Each cell's density is divided by its width, since the widths are estimates that differ between models."""
+        sums, groups, cells, design, observed = self._arguments
+        expected = ln_cycles(sums, values[1:-_OWN])[0] - values[0] - design[:, 2:] @ shared["departure"]
+        line, each = np.ascontiguousarray(design[:, :2]), np.empty(len(self.tests.specimens))
+        for group, (c0, _, r0), (c1, _, r1) in zip(self.increments.members, groups[:-1], groups[1:], strict=True):
+            alone, widths = np.array([[0, 0, 0], [c1 - c0, 1, c1 - c0]]), np.log(np.diff(group[0].sizes)).sum()
+            for path, own in zip(group, observed[r0:r1].reshape(c1 - c0, -1).T.copy(), strict=True):
+                arguments = cells[c0:c1], line[c0:c1], own, expected[c0:c1], values[-_OWN:], _NO_NORMALS
+                each[path.specimen] = marginal(alone, *arguments)[0] - widths
+        return each
 
     def effects(self, values: Array, rng: np.random.Generator) -> dict[str, Array]:
         order = np.argsort([path.specimen for path in self.increments.paths])

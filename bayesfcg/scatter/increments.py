@@ -30,12 +30,17 @@ class Increments:
     ln_dk: Array
 
     @classmethod
-    def of(cls, tests: Experiment, paths: list[Path], law: VariableLaw, shape: Array, local: Array) -> Self:
-        """Linearise at the law's parameters ``shape`` and at the last four of the scatter's parameters, ``local``."""
+    def of(
+        cls, tests: Experiment, paths: list[Path], law: VariableLaw, shape: Array, local: Array, in_time: bool = False
+    ) -> Self:
+        """Linearise at the law's parameters ``shape`` and at the last four of the scatter's parameters, ``local``.
+
+        With ``in_time`` the field runs along the cycles, and multiplies the rate where it would divide it.
+        """
         alike: dict[bytes, list[Path]] = {}
         for path in paths:
             key = path.sizes.tobytes() + path.noise.tobytes() + tests.levels[path.specimen].tobytes()
-            alike.setdefault(key, []).append(path)
+            alike.setdefault(key + (path.cycles.tobytes() if in_time else b""), []).append(path)
         members = list(alike.values())
         leaders = [group[0] for group in members]
         lengths, counts = np.array([len(path.sizes) - 1 for path in leaders]), np.array([len(g) for g in members])
@@ -46,7 +51,7 @@ class Increments:
         quadrature = Quadrature.between(tests, specimens, low, high)
         whole = ln_cycles(quadrature.arguments(law), shape)[0]
         cells = np.empty((len(low), 6))
-        cells[:, WIDTH] = high - low
+        cells[:, WIDTH] = np.concatenate([np.diff(path.cycles) for path in leaders]) if in_time else high - low
         for factor, noise, sizes, end in (
             (BEFORE, NOISE_BEFORE, low, np.s_[:-1]),
             (AFTER, NOISE_AFTER, high, np.s_[1:]),
@@ -57,6 +62,7 @@ class Increments:
                 )
             cells[:, noise] = np.concatenate([path.noise[end] for path in leaders])
         _resolve(cells, np.log1p(local[0] ** 2), local[1], local[2] ** 2, local[3] ** 2)
+        cells[:, RESOLVED] *= -1 if in_time else 1
 
         blocks = []
         for group, first, stop in zip(members, groups[:-1, 0], groups[1:, 0], strict=True):

@@ -66,7 +66,7 @@ class Plan:
     def read(cls, study: Section) -> Self:
         """Read every section, and the files that they name."""
         about_parts = ("component", "assess", *SECTIONS)
-        study.allow("seed", "tests", "growth", "sampling", "pod", *about_parts, "variants", "compare")
+        study.allow("seed", "tests", "growth", "sampling", "pod", *about_parts, "variants", "compare", "validate")
         seed, sampling, assessment = study.count("seed", 1, least=0), read_sampling(study), Assessment.read(study)
         trials = Trials.read(study.table("pod"), seed) if "pod" in study else None
         pod_only = trials and not any(key in study for key in ("tests", "growth", *about_parts))

@@ -1,0 +1,19 @@
+"""Evidence for or against a calibration: held-out forecasts, predictive checks, LOO and the ASTM E647 rates."""
+
+from bayesfcg.validation.astm import ParisFit, fit_paris, growth_rates
+from bayesfcg.validation.checks import Check, predictive_checks
+from bayesfcg.validation.holdout import HoldOut, hold_out, rank
+from bayesfcg.validation.leave_one_out import compare_loo, log_likelihood
+
+__all__ = [
+    "Check",
+    "HoldOut",
+    "ParisFit",
+    "compare_loo",
+    "fit_paris",
+    "growth_rates",
+    "hold_out",
+    "log_likelihood",
+    "predictive_checks",
+    "rank",
+]

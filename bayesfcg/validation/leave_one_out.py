@@ -1,0 +1,68 @@
+"""Leave one specimen out, by ArviZ's Pareto-smoothed importance sampling."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from bayesfcg.calibration import _versions
+from bayesfcg.calibration.model import CalibrationModel
+from bayesfcg.calibration.result import Calibration
+from bayesfcg.errors import InputError
+from bayesfcg.prediction.forecasts import announce
+
+_LARGEST_K = 0.7
+
+
+def log_likelihood(fit: Calibration) -> xr.Dataset:
+    """Each specimen's log likelihood at each draw, with its own effects integrated out, as ArviZ's group."""
+    likelihood, posterior = fit.model._density.likelihood, fit.posterior
+    shared = {name: draws for name, draws in fit.population.draws.items() if draws.ndim > 1}
+    each = [
+        likelihood.pointwise(values, {name: draws[i] for name, draws in shared.items()})
+        for i, values in enumerate(fit._likelihood_arguments())
+    ]
+    dims = ("chain", "draw", "specimen")
+    values = np.reshape(each, [posterior.sizes[name] for name in dims])
+    return xr.Dataset({"record": (dims, values)}, {name: posterior[name] for name in dims})
+
+
+def compare_loo(fits: Mapping[str, Calibration]) -> pd.DataFrame:
+    """Order calibrations of the same records by ``elpd``, the expected log density of a new specimen, best first.
+
+    ``behind`` is the shortfall from the best, ``behind_se`` its standard error over specimens, and ``unreliable`` the
+    number of specimens with a Pareto k above 0.7. Likelihoods of different observables are refused.
+    """
+    if not fits:
+        raise InputError("there is nothing to compare")
+    first, reference = next(iter(fits.items()))
+    for name, fit in fits.items():
+        if not same_records(fit.model, reference.model):
+            raise InputError(f"LOO cannot compare '{name}' with '{first}': they were fitted to different records")
+        if observable(fit) != observable(reference):
+            raise InputError(
+                f"LOO cannot compare '{name}', a density of {observable(fit)}, with '{first}', a density of "
+                f"{observable(reference)}; compare their held-out forecasts instead"
+            )
+    found = {name: _versions.loo(fit.posterior[["ln_C"]], log_likelihood(fit)) for name, fit in fits.items()}
+    each = pd.DataFrame({name: elpd.to_numpy() for name, (elpd, _) in found.items()})
+    table = each.sum().sort_values(ascending=False).to_frame("elpd")
+    gaps = each.rsub(each[table.index[0]], axis=0)
+    unreliable = pd.Series({name: int((k > _LARGEST_K).sum()) for name, (_, k) in found.items()})
+    announce(
+        f"LOO is unreliable for {count} of the specimens under '{name}' (Pareto k above 0.7); trust held-out forecasts."
+        for name, count in unreliable.items()
+        if count
+    )
+    return table.assign(behind=gaps.sum(), behind_se=gaps.sem() * len(gaps), unreliable=unreliable)
+
+
+def observable(fit: Calibration) -> str:
+    """What a calibration's likelihood is the density of."""
+    return fit.model._density.likelihood.observable
+
+
+def same_records(*models: CalibrationModel) -> bool:
+    """Whether the models have the same specimens, with the same readings."""
+    return len({tuple((s.name, s.cycles.tobytes(), s.sizes.tobytes()) for s in one.specimens) for one in models}) == 1
