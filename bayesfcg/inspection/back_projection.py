@@ -83,7 +83,7 @@ class BackProjection:
             (reading, sd), (nodes, shares) = anchor.reading, roots_hermitenorm(9)
             sizes = np.tile(np.maximum(reading + sd * nodes, _SMALLEST), (draws, 1))
             start, larger = (self._grown(np.log(sizes) + step, -speed * anchor.cycles) for step in (0, 0.01))
-            weights = (larger - start) / (0.01 * sizes * width) * shares * (sizes > _SMALLEST)
+            weights = (larger - start) / (0.01 * sizes * width) * shares / shares.sum() * (sizes > _SMALLEST)
         rng = np.random.default_rng(self.seed)
         curves = {
             pod: rng.standard_normal((draws, pod.dimension)) for pod in dict.fromkeys(one.pod for one in history) if pod

@@ -56,7 +56,7 @@ def failure_probability(
     trials = _LEVEL_SIZE / 10 if deep else _LEVEL_SIZE * len(runs)
     unseen = max(run.last_level for run in runs) * binomial_bound(0, trials)
     bound = min(pf * (1 + 1.645 * error) if error < math.inf else max(10 * pf, unseen), 1)
-    short = f"{method} at {cycles:,.0f} cycles did not reach the cov asked for; pf is below {bound:.2g} with 95 % confidence."
+    short = f"{method} at {cycles:,.0f} cycles did not reach the cov asked for; pf is below {bound:.2g} (95 % sure)."
     shared = np.flatnonzero(np.array(part.component.variables, str) == "posterior")
     failing = [run.mean_failing_point[shared] for run in runs if run.pf]
     return FailureProbability(

@@ -159,4 +159,4 @@ def _trackable(component: Component) -> bool:
     if "resistance field" not in component.variables:
         return False
     parts = component.realise(np.zeros((1, component.dimension)))
-    return isinstance(parts.variation, Resistance) and getattr(parts, "steady", True)
+    return isinstance(parts.variation, Resistance) and parts.steady

@@ -6,10 +6,12 @@ import numpy as np
 
 from bayesfcg._kernels import Array, column, kernel, over_rows
 from bayesfcg.loads import Load
+from bayesfcg.loads.spectral import SpectralLoad
+from bayesfcg.loads.spectral_cycles import power_law_levels
 from bayesfcg.mechanics._crack import fracture_size, intensity, select, typical_range
 from bayesfcg.mechanics._formula import GEOMETRY, LAW, address
 from bayesfcg.mechanics.geometries import Geometry
-from bayesfcg.mechanics.laws import GrowthLaw
+from bayesfcg.mechanics.laws import GrowthLaw, Paris
 
 
 class Cracks(NamedTuple):
@@ -27,6 +29,8 @@ class Cracks(NamedTuple):
         """Gather a law, a geometry and a load whose parameters are numbers or arrays of samples."""
         formulas = address(law.formula, LAW), address(geometry.formula, GEOMETRY)
         levels = np.array(load.levels(), float, order="C")
+        if type(law) is Paris and getattr(law, "threshold", None) is None and isinstance(load, SpectralLoad):
+            levels = power_law_levels(levels, law.m)
         return cls(*formulas, law.arguments(), geometry.arguments(), levels, geometry.rising)
 
     def final_size(self, start: Array, limit: Any, toughness: Any) -> Array:

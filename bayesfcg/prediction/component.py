@@ -17,12 +17,16 @@ from bayesfcg.mechanics.laws import GrowthLaw
 from bayesfcg.mechanics.laws.base import rates
 from bayesfcg.prediction.doubts import doubts
 from bayesfcg.prediction.failure import FailureProbability, failure_probability
+from bayesfcg.prediction.failure_curve import FailureCurve, failure_curve
 from bayesfcg.prediction.forecasts import LifeDistribution, SizeForecast, check_cycles
 from bayesfcg.prediction.inputs import Inputs
+from bayesfcg.prediction.life_surface import LifeSurface, life_surface
 from bayesfcg.prediction.modes import mode_shares, modes_of
 from bayesfcg.prediction.parts import Parts
 from bayesfcg.prediction.population import Population
 from bayesfcg.prediction.sampling import over_samples
+from bayesfcg.prediction.sensitivity import sensitivity
+from bayesfcg.reliability import SobolIndices
 from bayesfcg.scatter import RandomVariable, Scatter
 
 
@@ -204,7 +208,8 @@ class Component(Parametric):
         Parameters
         ----------
         method
-            ``"subset"``, ``"monte-carlo"`` or ``"form"``.
+            ``"subset"``, ``"monte-carlo"``, ``"importance-sampling"``, ``"form"``, ``"sorm"``, or ``"collocation"``
+            with the defaults of `collocation`.
         cov
             A simulation runs until its estimate has this coefficient of variation.
         samples
@@ -213,6 +218,25 @@ class Component(Parametric):
             Called with the fraction done.
         """
         return failure_probability(self, cycles, method, cov, samples, seed, progress)
+
+    def failure_curve(
+        self,
+        down_to: float = 1e-6,
+        *,
+        cov: float = 0.05,
+        seed: int = 1,
+        progress: Callable[[float], None] | None = None,
+    ) -> FailureCurve:
+        """pf against cycles from ``down_to`` up to 1, and the life at any pf in that range, from one simulation."""
+        return failure_curve(self, down_to, cov=cov, seed=seed, progress=progress)
+
+    def sensitivity(self, samples: int = 8192, seed: int = 1) -> SobolIndices:
+        """The Sobol indices of ln(life), with correlated inputs grouped."""
+        return sensitivity(self, samples, seed)
+
+    def collocation(self, points: int | Sequence[int] = 4, *, sparse: bool = False) -> LifeSurface:
+        """The life as a response surface through a Gauss–Hermite grid; see `bayesfcg.reliability.collocation`."""
+        return life_surface(self, points, sparse)
 
     def inputs_at(self, u: Array) -> dict[str, float]:
         """The value of each uncertain input, and of a calibration's shared parameters, at one standard normal point."""

@@ -6,8 +6,8 @@ from bayesfcg.report.plots import plot_fit, plot_life, plot_rates, plot_size
 from bayesfcg.report.validation_plots import plot_check, plot_pit
 
 __all__ = [
-    "plot_crack_path",
     "plot_check",
+    "plot_crack_path",
     "plot_fit",
     "plot_flaw",
     "plot_fleet",

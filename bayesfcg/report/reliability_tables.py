@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from bayesfcg.report.summary import Results, Table, number
+from bayesfcg.report.tables import Results, Table, number
 
 _MOMENTS = ("mean", "sd", "skewness", "kurtosis")
 

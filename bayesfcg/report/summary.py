@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 from bayesfcg.report import fem, inspection_tables
+from bayesfcg.report.reliability_tables import reference_table, reliability_tables
 from bayesfcg.report.tables import QUANTILES, Results, Table, chains, number
 
 _UNITS = {"correlation_length": "mm", "gauge_sd": "mm", "K_c": "MPa·√m"}
@@ -47,29 +48,13 @@ def _life(results: Results) -> Iterator[Table]:
         )
 
 
-def _reliability(results: Results) -> Iterator[Table]:
-    found = [(method, row) for method, rows in results.get("reliability", {}).items() for row in rows]
-    credible = any(row["credible_interval"] for _, row in found)
-    rows = []
-    for method, row in sorted(found, key=lambda pair: pair[1]["cycles"]):
-        bounded = row["pf"] == 0 and row["upper_bound"]
-        pf = f"< {row['upper_bound']:.2g}" if bounded else number(row["pf"], 3, missing="not converged")
-        interval = " to ".join(number(end, 2) for end in row["credible_interval"] or ())
-        cells = [number(row["cycles"]), method, pf, number(row["beta"]), number(row["cov"], 2)]
-        rows.append(cells + [interval] * credible)
-    if rows:
-        yield Table(
-            "Probability of failure", ["cycles", "method", "pf", "β", "cov", *["90 % credible"] * credible], rows
-        )
-
-
 _SECTIONS: list[Callable[[Results], Iterator[Table]]] = [
     _calibration,
     fem.path_table,
     inspection_tables.pod,
     inspection_tables.initial_flaw,
     _life,
-    _reliability,
+    reliability_tables,
     inspection_tables.monitor,
     inspection_tables.fleet,
     inspection_tables.plan,
@@ -82,6 +67,5 @@ def tables(results: Results) -> list[Table]:
     for variant in results.get("variants", ()):
         found += [replace(table, title=f"{variant['name']}: {table.title}") for table in tables(variant)]
         if variant["reference"]:
-            rows = [[name, number(value)] for name, value in variant["reference"].items()]
-            found.append(Table(f"{variant['name']}: Reference values", ["", "value"], rows))
+            found.append(reference_table(variant))
     return found

@@ -50,7 +50,12 @@ def test_a_fleet_is_ranked_and_bad_records_lose_only_their_component(tmp_path):
     with open(tmp_path / "out/fleet.csv", encoding="utf-8-sig") as file:
         rows = {row["component"]: row for row in csv.DictReader(file)}
     assert list(rows)[4] == "large" and set(list(rows)[5:]) == {"clean", "'=small"}
-    for name, line, cause in [("huge", 6, "critical size"), ("typo", 7, "mean 'sized'"), ("negative", 8, "above 0"), ("text", 9, "soon")]:
+    for name, line, cause in [
+        ("huge", 6, "critical size"),
+        ("typo", 7, "mean 'sized'"),
+        ("negative", 8, "above 0"),
+        ("text", 9, "soon"),
+    ]:
         assert f"line {line}" in rows[name]["error"] and cause in rows[name]["error"]
         assert rows[name]["remaining_life_q50"] == ""
     small = rows["'=small"]

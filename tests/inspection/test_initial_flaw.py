@@ -7,7 +7,9 @@ import bayesfcg as fcg
 from bayesfcg.inspection.back_projection import BackProjection
 
 POD, RATE = fcg.LognormalPOD(0.8, 0.3), stats.lognorm(0.1, scale=0.995e-8)
-PART = fcg.Component(fcg.Paris(RATE, 3), fcg.ConstantGeometry(1.12), fcg.ConstantLoad(80), initial_size=0.5, critical_size=CRITICAL)
+PART = fcg.Component(
+    fcg.Paris(RATE, 3), fcg.ConstantGeometry(1.12), fcg.ConstantLoad(80), initial_size=0.5, critical_size=CRITICAL
+)
 
 
 def test_each_kind_of_finding_has_the_likelihood_of_brute_force():
@@ -17,11 +19,16 @@ def test_each_kind_of_finding_has_the_likelihood_of_brute_force():
     missed = fcg.Inspection(5e5, "not-found", pod=POD)
     cases = [
         ([missed, fcg.Inspection(1e6, "found", pod=POD)], (1 - POD(early)) * POD(late) * np.isfinite(late)),
-        ([missed, fcg.Inspection(1e6, "sized", size=1.5, sizing_sd=0.1)], (1 - POD(early)) * stats.norm.pdf(late, 1.5, 0.1)),
+        (
+            [missed, fcg.Inspection(1e6, "sized", size=1.5, sizing_sd=0.1)],
+            (1 - POD(early)) * stats.norm.pdf(late, 1.5, 0.1),
+        ),
         ([fcg.Inspection(1.2e6, "failed")], stats.norm.pdf(life(start, C), 1.2e6, 1e4)),
     ]
     for history, exact in cases:
-        assert growth.likelihood(history, 1.2)[0] @ np.diff(flaw.cdf(np.exp(growth.edges))) == pytest.approx(exact.mean(), rel=0.03)
+        assert growth.likelihood(history, 1.2)[0] @ np.diff(flaw.cdf(np.exp(growth.edges))) == pytest.approx(
+            exact.mean(), rel=0.03
+        )
 
 
 @pytest.mark.slow
@@ -35,4 +42,3 @@ def test_a_known_distribution_is_recovered_but_not_without_the_pod():
     assert fit.distribution.ppf([0.5, 0.99]) == pytest.approx(stats.lognorm(0.5, scale=0.2).ppf([0.5, 0.99]), rel=0.12)
     cracks_only = fcg.fit_initial_flaw(PART, fcg.read_findings(table[table["result"] != "not-found"], sizing_sd=0.05))
     assert cracks_only.summary().at["median", "q05"] > 1.3 * 0.2
-    print(summary, cracks_only.summary())

@@ -7,7 +7,9 @@ import bayesfcg as fcg
 
 POD = fcg.LognormalPOD(2.0, 0.5, ceiling=0.95, false_call=0.01)
 FLAW, RATE = stats.lognorm(0.6, scale=0.3), stats.lognorm(0.4, scale=1e-8)
-PART = fcg.Component(fcg.Paris(RATE, 3), fcg.ConstantGeometry(1.12), fcg.ConstantLoad(80), initial_size=FLAW, critical_size=CRITICAL)
+PART = fcg.Component(
+    fcg.Paris(RATE, 3), fcg.ConstantGeometry(1.12), fcg.ConstantLoad(80), initial_size=FLAW, critical_size=CRITICAL
+)
 
 
 def brute_force(inspections, until, missed_at=0.0, parts=1_000_000):

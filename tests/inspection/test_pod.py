@@ -16,7 +16,9 @@ def test_the_curves_equal_their_formulas():
     a = np.array([0.2, 1.0, 3.0])
     assert fcg.LognormalPOD(0.6, 0.3)(a) == pytest.approx(stats.lognorm(0.3, scale=0.6).cdf(a))
     assert fcg.LogLogisticPOD(0.6, 0.25)(a) == pytest.approx(stats.fisk(4, scale=0.6).cdf(a))
-    assert fcg.ExponentialPOD(2, ceiling=0.95, false_call=0.05)(a) == pytest.approx(0.05 + 0.9 * stats.expon(0, 2).cdf(a))
+    assert fcg.ExponentialPOD(2, ceiling=0.95, false_call=0.05)(a) == pytest.approx(
+        0.05 + 0.9 * stats.expon(0, 2).cdf(a)
+    )
     assert fcg.TabulatedPOD([0.5, 1.5, 2], [0.2, 0.8, 0.9])(a) == pytest.approx([0, 0.5, 0.9])
 
 
@@ -43,15 +45,25 @@ def test_a_hit_miss_fit_equals_its_posterior_on_a_grid_and_brings_its_uncertaint
     fit, x = fcg.fit_hit_miss(sizes, hits), np.log(sizes)
     location, ln_spread = (axis.ravel() for axis in np.meshgrid(np.linspace(-1.5, 1.5, 300), np.linspace(-4, 1, 300)))
     ln_p = special.log_expit((x - location[:, None]) / np.exp(ln_spread)[:, None] * (2 * hits - 1)).sum(axis=1)
-    weights = np.exp(ln_p) * stats.norm(x.mean(), 3 * x.std()).pdf(location) * stats.norm(np.log(0.3 * x.std()), 1.2).pdf(ln_spread)
+    weights = (
+        np.exp(ln_p)
+        * stats.norm(x.mean(), 3 * x.std()).pdf(location)
+        * stats.norm(np.log(0.3 * x.std()), 1.2).pdf(ln_spread)
+    )
     a90 = np.exp(location + np.exp(ln_spread) * np.log(9))
-    assert [fit.a90, fit.a90_95] == pytest.approx(np.quantile(a90, [0.5, 0.95], weights=weights, method="inverted_cdf"), rel=0.04)
+    assert [fit.a90, fit.a90_95] == pytest.approx(
+        np.quantile(a90, [0.5, 0.95], weights=weights, method="inverted_cdf"), rel=0.04
+    )
 
     flaw, grid = stats.lognorm(0.5, scale=2.5), np.geomspace(0.1, 30, 150)
-    part = fcg.Component(fcg.Paris(1e-8, 3), fcg.ConstantGeometry(), fcg.ConstantLoad(50), initial_size=flaw, critical_size=50)
+    part = fcg.Component(
+        fcg.Paris(1e-8, 3), fcg.ConstantGeometry(), fcg.ConstantLoad(50), initial_size=flaw, critical_size=50
+    )
     updated = fcg.update(part, [fcg.Inspection(0, "not-found", pod=fit)] * 2)
     missed = special.expit(-(np.log(grid)[:, None] - location) / np.exp(ln_spread)) ** 2 @ weights
-    assert updated.size([0]).samples.mean() == pytest.approx(np.average(grid, weights=grid * flaw.pdf(grid) * missed), rel=0.03)
+    assert updated.size([0]).samples.mean() == pytest.approx(
+        np.average(grid, weights=grid * flaw.pdf(grid) * missed), rel=0.03
+    )
 
 
 @pytest.mark.slow

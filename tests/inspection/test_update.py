@@ -12,7 +12,9 @@ from bayesfcg.inspection import history
 
 POD, SHARES = fcg.LognormalPOD(1.0, 0.5, ceiling=0.97), [0.05, 0.5, 0.95]
 FLAW, RATE = stats.lognorm(0.6, scale=0.3), stats.lognorm(0.3, scale=1e-8)
-PART = fcg.Component(fcg.Paris(RATE, 3), fcg.ConstantGeometry(1.12), fcg.ConstantLoad(80), initial_size=FLAW, critical_size=CRITICAL)
+PART = fcg.Component(
+    fcg.Paris(RATE, 3), fcg.ConstantGeometry(1.12), fcg.ConstantLoad(80), initial_size=FLAW, critical_size=CRITICAL
+)
 
 
 def sized(cycles, size, sd=0.05, **others):
@@ -52,14 +54,14 @@ def test_a_mix_of_results_equals_a_grid():
 def test_pf_of_1e_7_after_updating_equals_a_grid():
     start, C, weights = grid(9, 2500)
     weights *= (1 - POD(start)) * (1 - POD(size_after(start, C, 1e5))) * (life(start, C) > 1e5)
-    exact = np.average(life(start, C) <= 2e5, weights=weights)
+    exact = np.average(life(start, C) <= 2.5e5, weights=weights)
     assert 1e-8 < exact < 1e-6
     updated = fcg.update(PART, [fcg.Inspection(cycles, "not-found", pod=POD) for cycles in (0, 1e5)])
-    found = updated.failure_probability(2e5)
+    found = updated.failure_probability(2.5e5)
     assert found.converged and found.pf == pytest.approx(exact, rel=0.15)
     assert updated.failure_probability(5e4).pf == 0
     with pytest.raises(fcg.InputError, match="form is refused for an inspected part"):
-        updated.failure_probability(2e5, "form")
+        updated.failure_probability(2.5e5, "form")
 
 
 def test_one_surprising_precise_reading_does_not_collapse_and_is_reported():
@@ -74,7 +76,9 @@ def test_one_surprising_precise_reading_does_not_collapse_and_is_reported():
 def test_hundreds_of_precise_readings_give_the_least_squares_answer():
     cycles, rng = np.linspace(1e4, 1.2e6, 300), np.random.default_rng(0)
     readings = size_after(0.35, 1.2e-8, cycles) + 0.005 * rng.standard_normal(300)
-    start, C = (axis.ravel() for axis in np.meshgrid(np.linspace(0.347, 0.353, 150), np.linspace(1.19e-8, 1.21e-8, 150)))
+    start, C = (
+        axis.ravel() for axis in np.meshgrid(np.linspace(0.347, 0.353, 150), np.linspace(1.19e-8, 1.21e-8, 150))
+    )
     ln_weights = -np.sum((size_after(start[:, None], C[:, None], cycles) - readings) ** 2, axis=1) / 2 / 0.005**2
     exact = weighted(life(start, C) - 1.2e6, np.exp(ln_weights - ln_weights.max()))
     found = fcg.update(PART, [sized(*row, 0.005) for row in zip(cycles, readings, strict=True)], samples=512).life()
@@ -95,7 +99,11 @@ PANEL = fcg.Component(
 
 def test_the_filter_equals_plain_sampling_of_the_field(monkeypatch):
     part = replace(PANEL, initial_size=stats.lognorm(0.1, scale=9))
-    results = [fcg.Inspection(3e4, "not-found", pod=fcg.LognormalPOD(10, 0.1)), sized(9e4, 13, 0.2), sized(12e4, 16.5, 0.2)]
+    results = [
+        fcg.Inspection(3e4, "not-found", pod=fcg.LognormalPOD(10, 0.1)),
+        sized(9e4, 13, 0.2),
+        sized(12e4, 16.5, 0.2),
+    ]
     filtered = fcg.update(part, results, samples=8192)
     monkeypatch.setattr(history, "_PRECISE", 0)
     plain = fcg.update(part, results, samples=8192)
@@ -119,7 +127,11 @@ def test_forecasts_from_many_readings_are_calibrated_on_simulated_panels(sd):
 
 @pytest.mark.parametrize("result", ["repaired", "replaced"])
 def test_a_restart_keeps_the_rate_only_for_a_repair(result):
-    results = [sized(0, 0.3, 0.001), sized(1e6, size_after(0.3, 1.5e-8, 1e6), 0.001), fcg.Inspection(1e6, result, new_size=0.1)]
+    results = [
+        sized(0, 0.3, 0.001),
+        sized(1e6, size_after(0.3, 1.5e-8, 1e6), 0.001),
+        fcg.Inspection(1e6, result, new_size=0.1),
+    ]
     updated = fcg.update(PART, [*results, fcg.Inspection(1.1e6, "survived")], samples=8192)
     rates = np.full(3, 1.5e-8) if result == "repaired" else RATE.isf(SHARES)
     assert updated.life().quantile(SHARES) == pytest.approx(life(0.1, rates) - 1e5, rel=0.03)
@@ -129,11 +141,15 @@ def test_a_restart_keeps_the_rate_only_for_a_repair(result):
 def test_survival_against_long_odds_is_followed_and_an_impossible_history_is_refused():
     start, C, weights = grid(9)
     with warnings.catch_warnings(action="ignore"):
-        found = fcg.update(PART, [fcg.Inspection(2e7, "survived")], samples=8192).life()
-    assert np.average(life(start, C) > 2e7, weights=weights) < 1e-6
-    assert found.quantile(0.5) == pytest.approx(weighted(life(start, C) - 2e7, weights * (life(start, C) > 2e7))[1], rel=0.06)
+        found = fcg.update(PART, [fcg.Inspection(2.5e7, "survived")], samples=8192).life()
+    assert np.average(life(start, C) > 2.5e7, weights=weights) < 1e-6
+    assert found.quantile(0.5) == pytest.approx(
+        weighted(life(start, C) - 2.5e7, weights * (life(start, C) > 2.5e7))[1], rel=0.06
+    )
     with pytest.raises(fcg.InputError, match="history impossible"):
-        fcg.update(replace(PART, growth=fcg.Paris(1e-8, 3), initial_size=1), [fcg.Inspection(1e8, "survived")], samples=256)
+        fcg.update(
+            replace(PART, growth=fcg.Paris(1e-8, 3), initial_size=1), [fcg.Inspection(1e8, "survived")], samples=256
+        )
 
 
 def test_readings_that_shrink_are_reported():
@@ -147,7 +163,10 @@ def test_readings_that_shrink_are_reported():
         (lambda: fcg.Inspection(1, "not-found"), "needs a pod"),
         (lambda: fcg.Inspection(1, "not found"), "did you mean 'not-found'"),
         (lambda: sized(1, -2), "size must be above 0"),
-        (lambda: fcg.update(PART, [sized(1, 2), sized(2, 30)]), "inspection 2: the size, 30 mm, is beyond the critical"),
+        (
+            lambda: fcg.update(PART, [sized(1, 2), sized(2, 30)]),
+            "inspection 2: the size, 30 mm, is beyond the critical",
+        ),
     ],
 )
 def test_a_bad_result_is_refused(build, message):

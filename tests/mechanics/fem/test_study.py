@@ -21,7 +21,7 @@ def read(**changes):
 def test_units_are_converted(solver):
     top = [["0 m", "1.6 cm"], ["0.7 cm", "0.016 m"]]
     by_force = read(tractions=None, forces=[{"along": top, "force": ["14 N", "0 N"]}], thickness="2 mm")
-    assert by_force.path.K_I == pytest.approx(read().path.K_I, rel=1e-3)
+    assert pytest.approx(read().path.K_I, rel=1e-3) == by_force.path.K_I
     assert by_force.path.K_I[0] == pytest.approx(1.075, rel=0.01)
 
 
