@@ -3,17 +3,17 @@
 import os
 import sys
 import traceback
-import warnings
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from bayesfcg import __version__
-from bayesfcg.errors import InputError, ResultWarning
+from bayesfcg.errors import InputError, gathered, printable
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 Study = Annotated[str, typer.Argument(help="A .toml file, or the name of a bundled study such as hudak.")]
+Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler to spread the work over.")]
 
 
 def _show_version(wanted: bool) -> None:
@@ -32,54 +32,98 @@ def _options(
 
 
 @app.command()
+def init(
+    study: Annotated[Path, typer.Argument(help="The file to write.")] = Path("study.toml"),
+    tests: Annotated[Path | None, typer.Option(help="Your table of tests, in place of simulated ones.")] = None,
+) -> None:
+    """Write a commented study to start from."""
+    from bayesfcg.study.starter import write_starter
+
+    write_starter(study, tests)
+    _say(f"Wrote {study}. {'Replace each ? in it' if tests else 'Edit it'}, then run: bayesfcg check {study}")
+
+
+@app.command(name="list")
+def list_bundled() -> None:
+    """Show the bundled studies and data sets."""
+    from bayesfcg.report import terminal
+    from bayesfcg.study.bundled import listing
+
+    terminal.show(listing())
+
+
+@app.command()
+def check(study: Study) -> None:
+    """Find the faults in a study, and show its inputs as they are understood, without running it."""
+    from bayesfcg.report import terminal
+    from bayesfcg.study.understood import check_study
+
+    terminal.show(*check_study(study))
+    _say(f"\nNo fault found. Next: bayesfcg run {study}")
+
+
+@app.command()
 def run(
     study: Study,
     out: Annotated[Path | None, typer.Option(help="The output folder.", show_default="STUDY-results")] = None,
+    scheduler: Scheduler = None,
 ) -> None:
-    """Run a study, print a summary and write its results."""
-    from bayesfcg.report import terminal
+    """Run a study, print a summary, and write its results and its report."""
+    from bayesfcg.report import summary, terminal
+    from bayesfcg.study.cluster import connected
     from bayesfcg.study.runner import run_study
 
     folder = out or Path(f"{Path(study).stem}-results")
-    terminal.show(run_study(study, folder, steps=terminal.step))
-    print(f"\nResults are in {folder}", file=sys.stderr)
+    with connected(scheduler) as executor:
+        results = run_study(study, folder, steps=terminal.step, executor=executor)
+    terminal.show(summary.tables(results), results["warnings"])
+    _say(f"\nThe report is {folder / 'report.html'}")
 
 
 @app.command()
 def validate(
     study: Study,
     out: Annotated[Path | None, typer.Option(help="The output folder.", show_default="STUDY-validation")] = None,
+    scheduler: Scheduler = None,
 ) -> None:
     """Test a study's growth model, and those of its variants, on specimens that it has not seen."""
     from bayesfcg.report import terminal
     from bayesfcg.report.validation_tables import validation_tables
+    from bayesfcg.study.cluster import connected
     from bayesfcg.study.validate import validate_study
 
     folder = out or Path(f"{Path(study).stem}-validation")
-    terminal.show(validate_study(study, folder, steps=terminal.step), validation_tables)
-    print(f"\nResults are in {folder}", file=sys.stderr)
+    with connected(scheduler) as executor:
+        results = validate_study(study, folder, steps=terminal.step, executor=executor)
+    terminal.show(validation_tables(results), results["warnings"])
+    _say(f"\nResults are in {folder}")
 
 
 @app.command()
 def read(
-    table: Annotated[Path, typer.Argument(help="A table of crack-growth tests.")],
-    size_unit: Annotated[str | None, typer.Option(help="The unit of the sizes, if the table gives none.")] = None,
+    table: Annotated[Path, typer.Argument(help="A CSV, text or xlsx file.")],
+    kind: Annotated[str, typer.Option(help="tests, inspections, hit-miss, signal, stress or force.")] = "tests",
+    unit: Annotated[
+        str | None, typer.Option("--size-unit", "--unit", help="The unit of the sizes or loads, if the table has none.")
+    ] = None,
     sheet: Annotated[str | None, typer.Option(help="The sheet of a workbook.")] = None,
     column: Annotated[list[str] | None, typer.Option(help="Name a column outright, as in size='a (mm)'.")] = None,
 ) -> None:
-    """Print a table of tests as it is understood: CSV in the standard units."""
-    from bayesfcg.io.specimens import read_tests, tests_to_csv
+    """Print a table as it is understood: CSV in the standard units."""
+    from bayesfcg.study.echo import table_as_csv
 
     for pair in column or ():
         if "=" not in pair:
             raise InputError(f"--column {pair}: expected KEY=HEADER, such as size='a (mm)'")
-    columns = dict(pair.split("=", 1) for pair in column or ())
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", ResultWarning)
-        specimens = read_tests(table, size_unit=size_unit, columns=columns or None, sheet=sheet)
-    sys.stdout.write(tests_to_csv(specimens))
-    for doubt in caught:
-        print(f"WARNING: {doubt.message}", file=sys.stderr)
+    with gathered() as doubts:
+        text = table_as_csv(table, kind, unit, dict(pair.split("=", 1) for pair in column or ()), sheet)
+    sys.stdout.write(printable(text))
+    for doubt in doubts:
+        _say(f"WARNING: {doubt}")
+
+
+def _say(message: str) -> None:
+    print(printable(message), file=sys.stderr)
 
 
 def main() -> None:
@@ -89,11 +133,11 @@ def main() -> None:
     try:
         app()
     except InputError as error:
-        print(f"error: {error}", file=sys.stderr)
+        _say(f"error: {error}")
         sys.exit(2)
     except Exception as error:
         if os.environ.get("BAYESFCG_DEBUG"):
             traceback.print_exc()
         hint = "" if isinstance(error, OSError) else " (set BAYESFCG_DEBUG=1 for the traceback)"
-        print(f"failed: {type(error).__name__}: {error}{hint}", file=sys.stderr)
+        _say(f"failed: {type(error).__name__}: {error}{hint}")
         sys.exit(1)

@@ -1,5 +1,6 @@
 """Turn draws of a model's parameters into a calibration."""
 
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -9,6 +10,7 @@ from bayesfcg._kernels import Array
 from bayesfcg.calibration.result import Calibration
 from bayesfcg.calibration.sampler import Diagnostics
 from bayesfcg.prediction.population import Population
+from bayesfcg.prediction.slips import rate_slips
 
 if TYPE_CHECKING:
     from bayesfcg.calibration.model import CalibrationModel
@@ -50,8 +52,10 @@ def assemble(
         judged += [str(name) for name in others if name not in posterior and others[name].std() > 0]
         posterior = posterior.assign({name: others[name] for name in others if name not in posterior})
     diagnostics = Diagnostics.of(posterior[judged], statistics)
-    doubts = (*diagnostics.warnings, *_doubts(model, draws))
-    return Calibration(model, posterior, statistics, diagnostics, _population(model, draws | shared, doubts))
+    population = _population(model, draws | shared)
+    slips = rate_slips(population.models(population.draws)[0], "the tests' sizes, cycles, load and geometry")
+    doubts = (*diagnostics.warnings, *_doubts(model, draws), *slips)
+    return Calibration(model, posterior, statistics, diagnostics, replace(population, warnings=doubts))
 
 
 def prior_population(model: "CalibrationModel", count: int, seed: int) -> Population:
@@ -70,7 +74,7 @@ def _named(model: "CalibrationModel", flat: Array) -> dict[str, Array]:
     return {"ln_rate": flat[:, 0] - [unknowns.shift("ln_rate", row[unknowns.shape])[0] for row in flat], **draws}
 
 
-def _population(model: "CalibrationModel", draws: dict[str, Array], doubts: tuple[str, ...] = ()) -> Population:
+def _population(model: "CalibrationModel", draws: dict[str, Array]) -> Population:
     unknowns, domains = model._unknowns, model.law.domains() | model.scatter.domains()
     shared = {name: value for name, value in draws.items() if name != "gauge_sd"}
     bounds = {}
@@ -80,9 +84,7 @@ def _population(model: "CalibrationModel", draws: dict[str, Array], doubts: tupl
         ends = prior if prior.low < shared[name].min() and shared[name].max() < prior.high else domains[name]
         bounds[name] = (ends.low, ends.high)
     constants = model._density.likelihood.constants()
-    return Population(
-        model.law, model.scatter, shared, bounds, unknowns.reference, constants, model._tests.coverage, doubts
-    )
+    return Population(model.law, model.scatter, shared, bounds, unknowns.reference, constants, model._tests.coverage)
 
 
 def _doubts(model: "CalibrationModel", draws: dict[str, Array]) -> list[str]:

@@ -14,9 +14,8 @@ from bayesfcg._kernels import Array
 from bayesfcg._parameters import number_list, setting
 from bayesfcg.calibration import _versions
 from bayesfcg.calibration.sampler import Diagnostics, Settings
-from bayesfcg.errors import InputError, suggest
+from bayesfcg.errors import InputError, announce, suggest
 from bayesfcg.loads import Load, MarkovLoad
-from bayesfcg.prediction.forecasts import announce
 from bayesfcg.prediction.posterior_map import PosteriorMap
 
 # In both families ln range = ln scale + spread × a standard variable, whose median is given here.

@@ -12,12 +12,11 @@ from bayesfcg._parameters import Value
 from bayesfcg.calibration.density import Density
 from bayesfcg.calibration.sampler import Progress, Settings, sample_density
 from bayesfcg.calibration.unknowns import GAUGE, Unknowns
-from bayesfcg.errors import InputError, suggest
+from bayesfcg.errors import InputError, announce, suggest
 from bayesfcg.loads import Load
 from bayesfcg.mechanics.experiment import Experiment
 from bayesfcg.mechanics.geometries import Geometry
 from bayesfcg.mechanics.laws import GrowthLaw
-from bayesfcg.prediction.forecasts import announce
 from bayesfcg.records import Specimen
 from bayesfcg.scatter import RandomField, Scatter
 
@@ -62,6 +61,10 @@ class CalibrationModel:
         for specimen in self._tests.specimens if self.gauge_sd == 0 else ():
             if np.any(np.diff(specimen.sizes) <= 0):
                 raise InputError(f"gauge_sd is 0, but a reading of specimen '{specimen.name}' repeats or falls")
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Leave out what holds the addresses of compiled formulas, which mean nothing in another process."""
+        return {name: value for name, value in vars(self).items() if name not in ("_unknowns", "_density")}
 
     @cached_property
     def _tests(self) -> Experiment:

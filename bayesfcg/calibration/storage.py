@@ -59,7 +59,8 @@ def save(fit: Calibration, path: str | os.PathLike[str]) -> None:
     tree = xr.DataTree.from_dict(arviz_groups(fit))
     tree.attrs = {"bayesfcg_format": FORMAT, "bayesfcg_version": __version__, "calibration": json.dumps(description)}
     with atomic_path(path) as temporary:
-        tree.to_netcdf(temporary, engine="h5netcdf")
+        # Through memory, since HDF5 does not survive a write that fails.
+        temporary.write_bytes(tree.to_netcdf(engine="h5netcdf"))
 
 
 def load_calibration(path: str | os.PathLike[str]) -> Calibration:

@@ -6,10 +6,11 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from bayesfcg._kernels import Array
-from bayesfcg.errors import InputError
+from bayesfcg._spread import spread
+from bayesfcg.errors import InputError, announce
 from bayesfcg.inspection.tails import credible_interval, levels
 from bayesfcg.prediction.failure import FailureProbability, check_method
-from bayesfcg.prediction.forecasts import announce, check_cycles
+from bayesfcg.prediction.forecasts import check_cycles
 from bayesfcg.reliability.simulation import binomial_bound, check_cov, child_generator
 
 if TYPE_CHECKING:
@@ -27,7 +28,14 @@ class _Run(NamedTuple):
 
 
 def failure_probability(
-    part: "UpdatedComponent", cycles: float, method: str, cov: float, samples: int | None, seed: int, progress: Any
+    part: "UpdatedComponent",
+    cycles: float,
+    method: str,
+    cov: float,
+    samples: int | None,
+    seed: int,
+    progress: Any,
+    executor: Any,
 ) -> FailureProbability:
     """See `UpdatedComponent.failure_probability`."""
     check_method(method)
@@ -42,8 +50,9 @@ def failure_probability(
         return FailureProbability(cycles, method, 0.0, True, 0, cov=0.0, warnings=announce(part.warnings))
     fixed = math.ceil(samples / _LEVEL_SIZE) if samples and not deep else None
     runs: list[_Run] = []
-    while len(runs) < (fixed or _MOST_RUNS[method]):
-        runs.append(_run(part, ahead, deep, child_generator(seed, len(runs))))
+    numbers = range(fixed or _MOST_RUNS[method])
+    for run in spread(lambda i: _run(part, ahead, deep, child_generator(seed, i)), numbers, executor, _FEWEST_RUNS):
+        runs.append(run)
         estimates = np.array([run.pf for run in runs])
         pf = float(estimates.mean())
         error = float(estimates.std(ddof=1)) / math.sqrt(len(runs)) / pf if pf and len(runs) > 1 else math.inf

@@ -4,19 +4,21 @@ import math
 import zlib
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from bayesfcg.errors import InputError
+from bayesfcg._spread import Executor, spread
+from bayesfcg.errors import InputError, announce
 from bayesfcg.inspection.findings import Inspection
 from bayesfcg.inspection.history import check_survivor
 from bayesfcg.inspection.tables import Findings
 from bayesfcg.inspection.tails import shifted_estimate
 from bayesfcg.inspection.updated import UpdatedComponent, update
 from bayesfcg.prediction.component import Component
-from bayesfcg.prediction.forecasts import announce, check_cycles
+from bayesfcg.prediction.forecasts import check_cycles
 
 _QUANTILES = {"q05": 0.05, "q50": 0.5, "q95": 0.95}
 _COLUMNS = (
@@ -24,7 +26,7 @@ _COLUMNS = (
     *(f"{name}_{q}" for name in ("remaining_life", "size") for q in _QUANTILES),
     *("warning", "error"),
 )
-_ENOUGH_FAILURES = 50
+_ENOUGH_FAILURES, _LARGEST_BATCH = 50, 250
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +59,7 @@ def update_fleet(
     samples: int = 1024,
     seed: int = 1,
     progress: Callable[[float], None] | None = None,
+    executor: Executor = None,
 ) -> Fleet:
     """Update each component by its own results alone. Each starts as ``component``.
 
@@ -69,13 +72,33 @@ def update_fleet(
         ranking is by the 5 % remaining life.
     samples
         Particles per component. Its results depend on the seed and its name, not on the rest of the fleet.
+    executor
+        A `concurrent.futures` executor or a Dask client, to run the components. It does not change the results.
     """
     if cycles is not None and horizon is not None:
         raise InputError("give cycles or horizon, not both")
     check_cycles([cycles or horizon or 0])
     findings = Findings.of(findings)
     rows: list[dict[str, Any]] = [{"component": name, "error": fault} for name, fault in findings.faults.items()]
-    for done, (name, history) in enumerate(findings.histories.items(), 1):
+    task, names = partial(_rows, component._light(), cycles, horizon, samples, seed), list(findings.histories)
+    size = int(np.clip(len(names) // 64, 1, _LARGEST_BATCH))
+    for batch in spread(task, (findings.among(names[i : i + size]) for i in range(0, len(names), size)), executor):
+        rows += batch
+        if progress:
+            progress(len(rows) / (len(names) + len(findings.faults)))
+    table = pd.DataFrame(rows, columns=_COLUMNS).astype({"warning": object, "error": object})
+    table = table.fillna({"warning": "", "error": ""})
+    table = table.sort_values(["pf", "remaining_life_q05"], ascending=[False, True], na_position="first", kind="stable")
+    curves = dict.fromkeys(one.pod for history in findings.histories.values() for one in history)
+    inherited = [*component.warnings, *(doubt for pod in curves for doubt in getattr(pod, "warnings", ()))]
+    return Fleet(table.reset_index(drop=True), announce([*inherited, *_doubts(table)]))
+
+
+def _rows(
+    component: Component, cycles: float | None, horizon: float | None, samples: int, seed: int, findings: Findings
+) -> list[dict[str, Any]]:
+    rows = []
+    for name, history in findings.histories.items():
         own_seed = seed * 2**32 + zlib.crc32(str(name).encode())
         try:
             findings.check(name, lambda one: check_survivor(one, component))
@@ -84,14 +107,7 @@ def update_fleet(
             rows.append({"component": name, **_row(part, ahead, np.random.default_rng(own_seed))})
         except InputError as error:
             rows.append({"component": name, "error": str(error)})
-        if progress:
-            progress(done / len(findings.histories))
-    table = pd.DataFrame(rows, columns=_COLUMNS).astype({"warning": object, "error": object})
-    table = table.fillna({"warning": "", "error": ""})
-    table = table.sort_values(["pf", "remaining_life_q05"], ascending=[False, True], na_position="first", kind="stable")
-    curves = dict.fromkeys(one.pod for history in findings.histories.values() for one in history)
-    inherited = [*component.warnings, *(doubt for pod in curves for doubt in getattr(pod, "warnings", ()))]
-    return Fleet(table.reset_index(drop=True), announce([*inherited, *_doubts(table)]))
+    return rows
 
 
 def _row(part: UpdatedComponent, ahead: float | None, rng: np.random.Generator) -> dict[str, Any]:

@@ -15,13 +15,12 @@ from bayesfcg._kernels import Array, column
 from bayesfcg._parameters import median
 from bayesfcg.calibration.result import describe
 from bayesfcg.calibration.sampler import Diagnostics, Settings
-from bayesfcg.errors import InputError, suggest
+from bayesfcg.errors import InputError, announce, suggest
 from bayesfcg.inspection.back_projection import BackProjection
 from bayesfcg.inspection.findings import RESTARTS, Inspection, in_order
 from bayesfcg.inspection.renewal import SHARED
 from bayesfcg.inspection.tables import Findings
 from bayesfcg.prediction.component import Component
-from bayesfcg.prediction.forecasts import announce
 from bayesfcg.prediction.sampling import over_samples
 from bayesfcg.prediction.tabulated import SCORES, tabulated_size
 

@@ -9,13 +9,13 @@ import numpy as np
 
 from bayesfcg._kernels import Array
 from bayesfcg._parameters import Value
-from bayesfcg.errors import InputError
+from bayesfcg.errors import InputError, announce
 from bayesfcg.inspection.findings import Inspection
 from bayesfcg.inspection.futures import Futures, Service
 from bayesfcg.inspection.pod import POD
 from bayesfcg.inspection.updated import UpdatedComponent, update
 from bayesfcg.prediction.component import Component
-from bayesfcg.prediction.forecasts import announce, check_cycles
+from bayesfcg.prediction.forecasts import check_cycles
 
 _MOST_INSPECTIONS, _POINTS = 100, 120
 

@@ -11,9 +11,8 @@ from numpy.typing import ArrayLike
 from bayesfcg._kernels import Array
 from bayesfcg._parameters import setting
 from bayesfcg.calibration.sampler import Diagnostics, Settings
-from bayesfcg.errors import InputError, suggest
+from bayesfcg.errors import InputError, announce, suggest
 from bayesfcg.inspection.pod import LINKS, POD
-from bayesfcg.prediction.forecasts import announce
 from bayesfcg.prediction.posterior_map import PosteriorMap
 
 

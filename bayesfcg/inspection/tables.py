@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from bayesfcg._parameters import Value
-from bayesfcg.errors import InputError, suggest
+from bayesfcg.errors import InputError, announce, suggest
 from bayesfcg.inspection.findings import RESTARTS, Inspection
 from bayesfcg.inspection.pod import POD
 from bayesfcg.io.table import CYCLES, SIZE, Column, Table, read_table
@@ -17,11 +17,17 @@ _COLUMNS = (
         "component", "text", ("part", "id", "serial", "serial number", "location", "unit", "component id", "part id")
     ),
     CYCLES,
-    Column("result", "text", ("finding", "outcome", "inspection result")),
+    Column(
+        "result", "text", ("finding", "outcome", "inspection result", "found", "detected", "hit/miss"), required=False
+    ),
     replace(SIZE, required=False, blank=True),
     Column("sizing_sd", "length", ("sizing error",), required=False, blank=True),
 )
-_WORDS = {"notfound": "not-found", "miss": "not-found", "missed": "not-found", "hit": "found", "measured": "sized"}
+_WORDS = {
+    **dict.fromkeys(("notfound", "miss", "missed", "no", "n", "0", "false", "not-detected", "no-crack"), "not-found"),
+    **dict.fromkeys(("hit", "yes", "y", "1", "true", "detected"), "found"),
+    "measured": "sized",
+}
 
 
 @dataclass(frozen=True)
@@ -48,6 +54,10 @@ class Findings:
         places = {name: [f"'{name}', inspection {i + 1}" for i in range(len(own))] for name, own in given.items()}
         return cls({name: list(own) for name, own in given.items()}, places, {})
 
+    def among(self, names: Sequence[str]) -> "Findings":
+        """Those of some components that have a history."""
+        return Findings({name: self.histories[name] for name in names}, {name: self.places[name] for name in names}, {})
+
     def check(self, name: str, check: Callable[[Inspection], None]) -> None:
         """Apply a check to each result of a component, and give its error the result's place."""
         for place, inspection in zip(self.places[name], self.histories[name], strict=True):
@@ -67,14 +77,18 @@ def read_findings(
     size_unit: str | None = None,
     columns: Mapping[str, str] | None = None,
     sheet: str | None = None,
+    component: str | None = None,
 ) -> Findings:
     """Read a file or a DataFrame with the columns ``component``, ``cycles``, ``result``, ``size`` and ``sizing_sd``.
 
     ``pod`` serves the ``found`` and ``not-found`` rows, ``sizing_sd`` (mm) the ``sized`` rows that give none, and
-    ``new_size`` the restarts. The last three keywords are those of `read_tests`.
+    ``new_size`` the restarts. ``size_unit``, ``columns`` and ``sheet`` are those of `read_tests`.
+    ``component`` is the name for a table of one component that has no such column. Without a ``result`` column,
+    every row is ``sized``.
     """
     wanted = {column.key: column for column in _COLUMNS}
     wanted["size"] = replace(wanted["size"], unit=size_unit)
+    wanted["component"] = replace(wanted["component"], required=component is None)
     for key, header in (columns or {}).items():
         if key not in wanted:
             raise InputError(f"columns: unknown column '{key}'; {suggest(key, wanted)}")
@@ -82,7 +96,12 @@ def read_findings(
     table = read_table(source, list(wanted.values()), sheet=sheet, keep_bad_rows=True)
     defaults = {"pod": pod, "sizing_sd": sizing_sd, "sizing_bias": sizing_bias, "new_size": new_size}
     found = Findings({}, {}, {})
-    for row, name in enumerate(table.text["component"]):
+    if "result" not in table.text:
+        if "size" not in table.numbers:
+            raise InputError(f"{table.name}: there is no column 'result' and none 'size'; name one with columns")
+        if table.ignored:
+            announce([f"{table.name}: no column is 'result', so every row is read as sized"], stacklevel=3)
+    for row, name in enumerate(table.text.get("component", [component] * len(table))):
         if not name:
             raise InputError(f"{table.place(row)}: the row names no component, so no history can be trusted as whole")
         fault = table.faults.get(row)
@@ -100,8 +119,10 @@ def read_findings(
 
 
 def _inspection(table: Table, row: int, defaults: dict[str, Any]) -> Inspection:
-    word = "-".join(table.text["result"][row].lower().replace("_", " ").split())
-    result = _WORDS.get(word, word)
+    word = table.text["result"][row] if "result" in table.text else "sized"
+    result = _WORDS.get(word := "-".join(word.lower().replace("_", " ").split()), word)
+    if result == "found" and "size" in table.numbers and table.numbers["size"][row] > 0:
+        result = "sized"
     keys = {"sized": ("sizing_sd", "sizing_bias"), "found": ("pod",), "not-found": ("pod",)}.get(result, ())
     given = {key: defaults[key] for key in (("new_size",) if result in RESTARTS else keys)}
     for key in ("size", "sizing_sd") if result == "sized" else ("size",):

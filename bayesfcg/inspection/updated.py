@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from bayesfcg._kernels import Array
+from bayesfcg._spread import Executor
 from bayesfcg.errors import InputError
 from bayesfcg.inspection.failure import failure_probability
 from bayesfcg.inspection.findings import Inspection
@@ -16,6 +17,7 @@ from bayesfcg.inspection.smc import Particles, temper
 from bayesfcg.prediction.component import Component
 from bayesfcg.prediction.failure import FailureProbability
 from bayesfcg.prediction.forecasts import LifeDistribution, SizeForecast, check_cycles
+from bayesfcg.prediction.modes import mode_shares
 from bayesfcg.prediction.sampling import over_samples
 from bayesfcg.reliability.simulation import child_generator, whole_number
 
@@ -93,11 +95,20 @@ class UpdatedComponent:
         mean = u[:, self._history.informed].mean(axis=0)
         shift = mean @ mean - 3 * len(mean) / len(u)
         # Twice the expected misfit is allowed, and then as much as a 1 in 100,000 chance adds.
-        if shift > 20 or worst > 36 or shift + misfit > 23 + 2 * len(self.inspections):
+        if (
+            shift > 20
+            or worst > 100
+            or shift + misfit - worst * (len(self.inspections) > 10) > 23 + 2 * len(self.inspections)
+        ):
             found.append(
                 "The model finds this inspection history nearly impossible: it needs a part "
                 f"{math.sqrt(max(shift, 0)):.1f} standard deviations from the typical one, and one result still lies "
                 f"{math.sqrt(worst):.1f} off. Check the records, their units, the sizing error and the priors."
+            )
+        elif worst > 36:
+            found.append(
+                f"One result lies {math.sqrt(worst):.1f} standard deviations from what the others imply. "
+                "Check it; measured cracks do pause and jump more than the model's."
             )
         if self._particles.memory > 0.85:
             found.append("The update's sampler moved too slowly, so its intervals may be too narrow. Try other seeds.")
@@ -111,6 +122,11 @@ class UpdatedComponent:
     def life(self) -> LifeDistribution:
         """The distribution of the cycles that remain after the last inspection."""
         return LifeDistribution.of(self._lives, self.warnings)
+
+    def failure_modes(self) -> dict[str, float]:
+        """Shares of ``"size"``, ``"fracture"`` and ``"collapse"`` among the parts that ever fail."""
+        *_, (_, course, _) = self._history.courses(self._particles.u[:1024])
+        return mode_shares(np.column_stack([course.life, course.parts.modes]))
 
     def size(self, cycles: Sequence[float] | Array, samples: int | None = None) -> SizeForecast:
         """The crack size at cycle counts from new: at 0 the initial flaw, at ``self.cycles`` the flaw now."""
@@ -126,9 +142,10 @@ class UpdatedComponent:
         samples: int | None = None,
         seed: int = 1,
         progress: Callable[[float], None] | None = None,
+        executor: Executor = None,
     ) -> FailureProbability:
         """As `Component.failure_probability`, with ``cycles`` counted from new, by subset or Monte Carlo simulation."""
-        return failure_probability(self, cycles, method, cov, samples, seed, progress)
+        return failure_probability(self, cycles, method, cov, samples, seed, progress, executor)
 
     def _ln_likelihood(self, u: Array) -> Array:
         return self._history.scores(u)[0]

@@ -2,8 +2,8 @@
 
 import os
 import shutil
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from uuid import uuid4
 
@@ -28,3 +28,13 @@ def atomic_path(path: str | os.PathLike[str]) -> Iterator[Path]:
     finally:
         with suppress(OSError):
             temporary.unlink()
+
+
+def write_together(folder: Path, contents: Mapping[str, bytes]) -> None:
+    """Write several files. None is replaced until all are on the disk, so a full one leaves the earlier set whole."""
+    with ExitStack() as replacements:
+        for name, content in reversed([*contents.items()]):
+            with replacements.enter_context(atomic_path(folder / name)).open("wb") as file:
+                file.write(content)
+                file.flush()
+                os.fsync(file.fileno())

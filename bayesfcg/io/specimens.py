@@ -3,11 +3,10 @@
 import csv
 import io
 import re
-import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
-from bayesfcg.errors import InputError, ResultWarning, suggest
+from bayesfcg.errors import InputError, announce, suggest
 from bayesfcg.io.cells import escape_cell
 from bayesfcg.io.columns import CYCLES, SIZE, Column
 from bayesfcg.io.layout import find_top, read_layout
@@ -80,8 +79,7 @@ def read_tests(
 
     grid = open_grid(source, sheet, lambda grid: find_top(grid, wanted) is not None)
     reading = read_layout(grid, wanted)
-    for doubt in reading.doubts + plausibility(grid.name, reading.specimens):
-        warnings.warn(doubt, ResultWarning, stacklevel=2)
+    announce(reading.doubts + plausibility(grid.name, reading.specimens), stacklevel=3)
     return reading.specimens
 
 

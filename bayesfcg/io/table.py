@@ -1,14 +1,13 @@
 """The one reader of tables: CSV, TSV, text in columns, xlsx and DataFrames."""
 
 import re
-import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
-from bayesfcg.errors import InputError, ResultWarning
+from bayesfcg.errors import InputError, announce
 from bayesfcg.io.body import data_rows, is_comment, misshapen, units_in
 from bayesfcg.io.cells import escape_cell, to_answers, to_numbers, to_text
 from bayesfcg.io.columns import CYCLES, SIZE, Column, Heading, read_remarks
@@ -106,8 +105,7 @@ def read_table(
         table = extract(grid, -1, {0: (column, Heading("", ()))}, keep_bad_rows)
     else:
         raise no_header(grid, columns)
-    for doubt in table.doubts:
-        warnings.warn(doubt, ResultWarning, stacklevel=2)
+    announce(table.doubts, stacklevel=3)
     return table
 
 

@@ -51,7 +51,7 @@ class SwitchingLoad(Load):
     def __post_init__(self) -> None:
         super().__post_init__()
         vars(self).update(states=tuple(self.states), durations=number_list("durations", self.durations))
-        vars(self)["visits"] = whole_number(self.visits, "visits", least=50)
+        vars(self)["visits"] = whole_number(self.visits, "visits", least=50, most=10_000)
         if len(self.states) < 2 or len(self.states) != len(self.durations):
             raise InputError("a switching load needs two or more states, and a duration for each")
         for number, state in enumerate(self.states, 1):
@@ -85,7 +85,7 @@ class SwitchingLoad(Load):
     def _visited(self) -> Array:
         """The long-run share of the visits that go to each state."""
         count = len(self.states)
-        return np.linalg.solve((np.eye(count) - self._jumps + 1).T, np.ones(count))
+        return np.linalg.solve((np.eye(count) - self._jumps + 1).T, np.ones(count)).astype(float)
 
     @cached_property
     def _shares(self) -> Array:

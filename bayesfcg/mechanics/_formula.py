@@ -9,13 +9,13 @@ import operator
 from collections.abc import Callable
 from typing import Any
 
-import numba
 from llvmlite import ir
 from numba import types
+from numba.core.ccallback import CFunc
 from numba.core.errors import NumbaError
 from numba.extending import intrinsic, lower_builtin, overload
 
-from bayesfcg._kernels import cached
+from bayesfcg._cache import with_cache
 from bayesfcg.errors import InputError
 
 _REAL, _COMPLEX = types.float64, types.complex128
@@ -27,13 +27,17 @@ GEOMETRY = _REAL(_REAL, types.CPointer(_REAL))
 @functools.cache
 def _compiled(formula: Callable[..., Any], signature: Any) -> Any:
     try:
-        return cached(numba.cfunc, formula, signature)
+        compiled = with_cache(
+            CFunc(formula, (signature.args, signature.return_type), {}, {"error_model": "numpy"}), formula
+        )
+        compiled.compile()
     except (NumbaError, NotImplementedError) as error:
         cause = next((line for line in str(error).splitlines()[1:] if line.strip()), str(error))
         raise InputError(
             f"{formula.__qualname__} cannot be compiled ({cause.strip()}); "
             "write it with arithmetic, comparisons and NumPy functions of single numbers"
         ) from error
+    return compiled
 
 
 def address(formula: Callable[..., Any], signature: Any) -> int:

@@ -3,9 +3,8 @@
 import math
 from dataclasses import replace
 
-from bayesfcg.errors import InputError
+from bayesfcg.errors import InputError, announce
 from bayesfcg.prediction.failure import METHODS, FailureProbability
-from bayesfcg.prediction.forecasts import announce
 
 _DIRECT = ("subset", "monte-carlo")
 _TOLERANCE = 1.2  # a factor on pf that passes, on top of three standard errors

@@ -1,15 +1,18 @@
 """A cracked component: everything that its life depends on."""
 
+import copy
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
+from types import SimpleNamespace
 from typing import Any, ClassVar
 
 import numpy as np
 
 from bayesfcg._kernels import Array, column
 from bayesfcg._parameters import Parametric, Value, median, parameter, setting
+from bayesfcg._spread import Executor
 from bayesfcg.errors import InputError
 from bayesfcg.loads import Load
 from bayesfcg.mechanics.geometries import Geometry
@@ -120,6 +123,14 @@ class Component(Parametric):
     def _population(self) -> Population | None:
         return getattr(self.growth, "population", None)
 
+    def _light(self) -> "Component":
+        """The same component with only what it needs of a calibration, for sending to other processes."""
+        light = copy.copy(self)
+        if self._population is not None:
+            vars(light).update(growth=SimpleNamespace(population=self._population))
+            vars(light).pop("_inputs", None)  # it refers to the whole component
+        return light
+
     @cached_property
     def _inputs(self) -> Inputs:
         owners: dict[str, Parametric] = {"geometry": self.geometry, "load": self.load, "component": self}
@@ -202,6 +213,7 @@ class Component(Parametric):
         samples: int | None = None,
         seed: int = 1,
         progress: Callable[[float], None] | None = None,
+        executor: Executor = None,
     ) -> FailureProbability:
         """The probability of failure within ``cycles`` from new.
 
@@ -216,8 +228,10 @@ class Component(Parametric):
             A fixed size for Monte Carlo instead.
         progress
             Called with the fraction done.
+        executor
+            A `concurrent.futures` executor or a Dask client, to run the chunks of Monte Carlo.
         """
-        return failure_probability(self, cycles, method, cov, samples, seed, progress)
+        return failure_probability(self, cycles, method, cov, samples, seed, progress, executor)
 
     def failure_curve(
         self,
@@ -234,9 +248,11 @@ class Component(Parametric):
         """The Sobol indices of ln(life), with correlated inputs grouped."""
         return sensitivity(self, samples, seed)
 
-    def collocation(self, points: int | Sequence[int] = 4, *, sparse: bool = False) -> LifeSurface:
+    def collocation(
+        self, points: int | Sequence[int] = 4, *, sparse: bool = False, executor: Executor = None
+    ) -> LifeSurface:
         """The life as a response surface through a Gauss–Hermite grid; see `bayesfcg.reliability.collocation`."""
-        return life_surface(self, points, sparse)
+        return life_surface(self, points, sparse, executor)
 
     def inputs_at(self, u: Array) -> dict[str, float]:
         """The value of each uncertain input, and of a calibration's shared parameters, at one standard normal point."""

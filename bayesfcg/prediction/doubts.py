@@ -11,6 +11,7 @@ from bayesfcg.mechanics.laws.base import Coverage
 from bayesfcg.mechanics.stepped import SteppedGrowth
 from bayesfcg.prediction.parts import Parts
 from bayesfcg.prediction.sampling import over_samples
+from bayesfcg.prediction.slips import life_slips, rate_slips
 
 _NOTABLE = 0.02  # as a share of parts, and as a margin on ΔK and on the stress ratio
 
@@ -31,7 +32,8 @@ def doubts(realise: Callable[[Array], Parts], dimension: int, coverage: Coverage
             found.append(f"The crack {side} {np.median(limit):.4g} mm, outside the range of the geometry's formula.")
     lives = parts.growth.life[grows]
     if np.isfinite(lives).any():
-        found += parts.load.doubts(lives[np.isfinite(lives)])
+        found += parts.load.doubts(lives[np.isfinite(lives)]) + life_slips(lives[np.isfinite(lives)])
+    found += [] if coverage else rate_slips(parts.law, "C, rate_unit and k_unit")
     found += _shape(parts) + _beyond_law(parts, grows)
     if own := getattr(parts.variation, "doubts", None):
         found += own(start, end)

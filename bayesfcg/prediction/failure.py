@@ -10,9 +10,8 @@ from scipy.special import ndtr, ndtri
 
 from bayesfcg import reliability
 from bayesfcg._kernels import Array
-from bayesfcg.errors import InputError, suggest
+from bayesfcg.errors import InputError, announce, suggest
 from bayesfcg.loads.spectral import SpectralLoad
-from bayesfcg.prediction.forecasts import announce
 from bayesfcg.reliability.second_order import check_sorm_size
 from bayesfcg.reliability.simulation import child_generator
 
@@ -79,11 +78,18 @@ def check_method(method: str) -> None:
 
 
 def failure_probability(
-    part: "Component", cycles: float, method: str, cov: float, samples: int | None, seed: int, progress: Any
+    part: "Component",
+    cycles: float,
+    method: str,
+    cov: float,
+    samples: int | None,
+    seed: int,
+    progress: Any,
+    executor: Any,
 ) -> FailureProbability:
     """See `Component.failure_probability`."""
     check_method(method)
-    g, space = part.limit_state(cycles), reliability.StandardNormal(part.dimension)
+    g, space = part._light().limit_state(cycles), reliability.StandardNormal(part.dimension)
     if not part.dimension:
         pf = float(g(np.empty((1, 0)))[0] <= 0)
         return FailureProbability(cycles, method, pf, True, 1, cov=0.0, warnings=announce(part.warnings))
@@ -106,7 +112,7 @@ def failure_probability(
         if method == "subset":
             found = reliability.subset_simulation(g, space, cov, seed, progress=progress)
         elif method == "monte-carlo":
-            found = reliability.monte_carlo(g, space, cov, seed, samples, progress=progress)
+            found = reliability.monte_carlo(g, space, cov, seed, samples, progress=progress, executor=executor)
         else:
             designs = reliability.design_points(g, space, seed=seed)
             found = reliability.importance_sampling(g, space, cov, seed, designs, progress=progress)

@@ -11,8 +11,8 @@ from numpy.typing import ArrayLike
 
 from bayesfcg import reliability
 from bayesfcg._kernels import Array
-from bayesfcg.errors import InputError
-from bayesfcg.prediction.forecasts import announce, check_cycles
+from bayesfcg.errors import InputError, announce
+from bayesfcg.prediction.forecasts import check_cycles
 from bayesfcg.reliability.limit_state import LimitState
 from bayesfcg.reliability.simulation import check_cov, child_generator
 from bayesfcg.reliability.subset_levels import descend, quantile_of

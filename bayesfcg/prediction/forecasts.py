@@ -1,6 +1,5 @@
 """Sampled distributions of life and of crack size."""
 
-import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any, Self
@@ -9,15 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bayesfcg._kernels import Array
-from bayesfcg.errors import InputError, ResultWarning
-
-
-def announce(doubts: Iterable[str]) -> tuple[str, ...]:
-    """Raise each doubt as a `ResultWarning`, and return them to be kept with the result."""
-    kept = tuple(dict.fromkeys(doubts))
-    for doubt in kept:
-        warnings.warn(doubt, ResultWarning, stacklevel=4)
-    return kept
+from bayesfcg.errors import InputError, announce
 
 
 def check_cycles(cycles: ArrayLike) -> Array:

@@ -10,9 +10,8 @@ from scipy.optimize import brentq
 from scipy.special import ndtr, ndtri
 
 from bayesfcg._kernels import Array
-from bayesfcg.errors import InputError
+from bayesfcg.errors import InputError, announce
 from bayesfcg.prediction.component import Component
-from bayesfcg.prediction.forecasts import announce
 from bayesfcg.prediction.law_curve import checked, fixed_part, law_cycles
 from bayesfcg.scatter.ldcl_growth import FirstMode, ln_sd, scaled_mode
 

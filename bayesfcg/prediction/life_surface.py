@@ -8,8 +8,10 @@ import numpy as np
 
 from bayesfcg import reliability
 from bayesfcg._kernels import Array
+from bayesfcg._spread import Executor
+from bayesfcg.errors import announce
 from bayesfcg.prediction.failure import FailureProbability, design_of
-from bayesfcg.prediction.forecasts import LifeDistribution, announce, check_cycles
+from bayesfcg.prediction.forecasts import LifeDistribution, check_cycles
 from bayesfcg.reliability.stochastic_collocation import fit_grids, run_grids
 
 if TYPE_CHECKING:
@@ -84,12 +86,11 @@ class LifeSurface:
         )
 
 
-def life_surface(part: "Component", points: int | Sequence[int] = 4, sparse: bool = False) -> LifeSurface:
-    """Interpolate ln(life) on a Gauss–Hermite grid; see `bayesfcg.reliability.collocation`.
-
-    ``part.lives`` is called once, with all the nodes.
-    """
-    grids, lives = run_grids(part.lives, reliability.StandardNormal(part.dimension), points, sparse)
+def life_surface(
+    part: "Component", points: int | Sequence[int] = 4, sparse: bool = False, executor: Executor = None
+) -> LifeSurface:
+    """Interpolate ln(life) on a Gauss–Hermite grid; see `bayesfcg.reliability.collocation`."""
+    grids, lives = run_grids(part._light().lives, reliability.StandardNormal(part.dimension), points, sparse, executor)
     positive = all(own.min() > 0 for own in lives)
     surface, doubts = fit_grids(grids, lives, log=positive), []
     if not positive:

@@ -15,7 +15,7 @@ _CHUNK = 2**20  # numbers
 
 def over_samples(function: Callable[[Array], Array], dimension: int, samples: int, seed: int) -> Array:
     """Stack ``function`` over scrambled Sobol points. Where nothing is uncertain, one point is all there is."""
-    samples, rng = whole_number(samples, "samples"), child_generator(seed, 0)
+    samples, rng = whole_number(samples, "samples", most=1e8), child_generator(seed, 0)
     if not dimension:
         return function(np.empty((1, 0)))
     even = min(dimension, _QUASI_RANDOM)

@@ -1,7 +1,10 @@
 """Plain Monte Carlo, streamed in chunks."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
+from bayesfcg._spread import Executor, spread
 from bayesfcg.reliability.limit_state import Function, LimitState, Variables
 from bayesfcg.reliability.simulation import (
     KEPT_POINTS,
@@ -24,6 +27,7 @@ def monte_carlo(
     *,
     max_evaluations: int = 10_000_000,
     progress: Progress | None = None,
+    executor: Executor = None,
 ) -> SimulationResult:
     """Estimate P(g <= 0) by counting failures among independent points.
 
@@ -44,19 +48,34 @@ def monte_carlo(
         Where to stop if ``cov`` is not reached.
     progress
         Called with the fraction done.
+    executor
+        A `concurrent.futures` executor or a Dask client, to run the chunks. It does not change the result.
     """
     check_cov(cov)
-    limit = whole_number(max_evaluations, "max_evaluations") if samples is None else whole_number(samples, "samples")
+    limit = (
+        whole_number(max_evaluations, "max_evaluations")
+        if samples is None
+        else whole_number(samples, "samples", most=1e10)
+    )
     state = LimitState(g, variables)
-    points = np.empty((0, state.dimension))
-    failures, chunk, done, reached = 0, 0, 0.0, np.inf
+    points, space = np.empty((0, state.dimension)), state.variables
+    failures, done, reached = 0, 0.0, np.inf
+
+    def run_chunk(chunk: tuple[int, int]) -> tuple[int, int, int, np.ndarray]:
+        own = LimitState(g, space)
+        u = child_generator(seed, chunk[0]).standard_normal((chunk[1], own.dimension))
+        failed = np.flatnonzero(own(u) <= 0)
+        return own.evaluations, own.undefined, len(failed), u[failed[:KEPT_POINTS]]
+
+    chunks = spread(run_chunk, _chunks(limit, state.rows), executor, ahead=2 if samples is None else 16)
     while done < 1:
-        rows = min(2 ** min(13 + chunk, 30), state.rows, limit - state.evaluations)
-        u = child_generator(seed, chunk).standard_normal((rows, state.dimension))
-        failed = np.flatnonzero(state(u) <= 0)
-        if len(points) < KEPT_POINTS:
-            points = np.vstack([points, u[failed[: KEPT_POINTS - len(points)]]])
-        failures, chunk = failures + len(failed), chunk + 1
+        rows, undefined, failed, found = next(chunks)
+        state.evaluations, state.undefined, failures = (
+            state.evaluations + rows,
+            state.undefined + undefined,
+            failures + failed,
+        )
+        points = np.vstack([points, found[: KEPT_POINTS - len(points)]])
         if failures:
             # A few points that all fail do not show that pf is 1: allow for one that would not have.
             reached = float(np.sqrt(max(state.evaluations - failures, 1) / state.evaluations / failures))
@@ -65,5 +84,15 @@ def monte_carlo(
             done = max(done, min(cov / reached, 1.0) ** 2)
         if progress:
             progress(done)
+    chunks.close()
     pf, bound = failures / state.evaluations, binomial_bound(failures, state.evaluations)
     return SimulationResult(pf, reached, bound, *verdict(state, pf, reached, cov, bound), state.evaluations, points)
+
+
+def _chunks(total: int, most: int) -> Iterator[tuple[int, int]]:
+    """The number and the size of each chunk. The first are small, since they may be enough."""
+    number = 0
+    while total:
+        rows = min(2 ** min(13 + number, 30), most, total)
+        yield number, rows
+        number, total = number + 1, total - rows

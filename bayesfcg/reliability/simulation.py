@@ -70,10 +70,12 @@ def binomial_bound(failures: float, trials: float) -> float:
     return float(betaincinv(failures + 1, trials - failures, 0.95)) if failures < trials else 1.0
 
 
-def whole_number(value: float, name: str, least: int = 1) -> int:
+def whole_number(value: float, name: str, least: int = 1, most: float = np.inf) -> int:
     """Check a count, which may be written as 1e6."""
     if not isinstance(value, Real) or not least <= float(value) < np.inf or float(value) % 1:
         raise InputError(f"{name} must be a whole number, {least} or more, not {value!r}")
+    if float(value) > most:
+        raise InputError(f"{name} may be at most {most:,.0f}, not {float(value):,.0f}")
     return int(float(value))
 
 

@@ -1,13 +1,13 @@
 """Stochastic collocation: the distribution of a costly model's output from a few runs."""
 
 from collections.abc import Sequence
-from concurrent.futures import Executor
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from bayesfcg._spread import Executor, spread
 from bayesfcg.errors import InputError
 from bayesfcg.reliability.grids import MOST_RUNS, Grid, rule
 from bayesfcg.reliability.limit_state import Function, LimitState, Variables
@@ -118,7 +118,7 @@ def collocation(
     *,
     sparse: bool = False,
     log: bool = False,
-    executor: Executor | None = None,
+    executor: Executor = None,
     max_runs: int = MOST_RUNS,
 ) -> CollocationResult:
     """Run a model at Gauss–Hermite nodes and pass a polynomial through the results (Xiu and Hesthaven, 2005).
@@ -136,7 +136,7 @@ def collocation(
     log
         Interpolate the logarithm, which suits a positive output such as a life.
     executor
-        Run the nodes through this `concurrent.futures` executor, each as a ``(1, d)`` array.
+        A `concurrent.futures` executor or a Dask client. It runs the nodes one by one, or in 1,024 batches.
     max_runs
         A larger grid is refused.
     """
@@ -158,7 +158,7 @@ def run_grids(
     variables: Variables,
     points: int | Sequence[int],
     sparse: bool,
-    executor: Executor | None = None,
+    executor: Executor = None,
     max_runs: int = MOST_RUNS,
 ) -> tuple[list[Grid], list[np.ndarray]]:
     """Return the grids of `collocation`, and the model's output at the nodes of each."""
@@ -168,7 +168,9 @@ def run_grids(
     stacked, first = np.vstack(nodes) + 0.0, dict[bytes, int]()  # adding 0 turns -0 into 0
     distinct, where = np.unique([first.setdefault(u.tobytes(), i) for i, u in enumerate(stacked)], return_inverse=True)
     x = space.from_standard(stacked[distinct])
-    runs = executor.map(model, x[:, None].copy()) if executor else [model(x.copy())]
+    runs = (
+        [model(x.copy())] if executor is None else spread(model, np.array_split(x.copy(), min(len(x), 1024)), executor)
+    )
     values = np.concatenate([np.ravel(run) for run in runs])
     if len(values) != len(x) or values.dtype.kind not in "fiu":
         raise InputError(f"the model must return one real number per row, but {len(x)} rows gave {len(values)} values")

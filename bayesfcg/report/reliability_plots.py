@@ -6,9 +6,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from bayesfcg._kernels import Array
+from bayesfcg.errors import InputError
+from bayesfcg.prediction.failure import FailureProbability
 from bayesfcg.prediction.failure_curve import FailureCurve
+from bayesfcg.prediction.forecasts import LifeDistribution
 from bayesfcg.prediction.life_surface import LifeSurface
-from bayesfcg.report.style import ACCENT, MODEL, prepared
+from bayesfcg.reliability import SobolIndices
+from bayesfcg.report.style import ACCENT, DATA, MODEL, literal, prepared
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -41,6 +45,54 @@ def plot_failure_curve(curve: FailureCurve, targets: Sequence[float], axes: "Axe
     shown = cycles[np.isfinite(cycles)]
     if shown.size and shown.max() > 10 * shown.min() > 0:
         axes.set_xscale("log")
+    return axes
+
+
+def plot_pf(
+    estimates: Sequence[FailureProbability],
+    axes: "Axes | None" = None,
+    *,
+    life: LifeDistribution | None = None,
+    since: float = 0.0,
+) -> "Axes":
+    """Estimates of pf against cycles, over the distribution of a ``life`` that starts ``since`` so many cycles."""
+    axes = prepared(axes, "Cycles", "Probability of failure by then")
+    if life is not None and len(life.samples) > 100:
+        shares = np.geomspace(20 / len(life.samples), 0.99, 200)
+        axes.plot(since + life.quantile(shares), shares, color=MODEL, lw=2, label="Sampled lives")
+    drawn = [one for one in estimates if one.pf > 0]
+    for method, marker in zip(dict.fromkeys(one.method for one in drawn), "osD^v<", strict=False):
+        cycles, pf = np.transpose([(one.cycles, one.pf) for one in drawn if one.method == method])
+        axes.plot(cycles, pf, marker, color=ACCENT if marker == "o" else DATA, mfc="none", label=method)
+    if bars := [(one.cycles, *one.credible_interval) for one in drawn if one.credible_interval]:
+        axes.vlines(*np.transpose(bars), color=DATA, lw=0.8, label="90 % credible")
+    axes.set_yscale("log")
+    if axes.dataLim.x1 > 10 * axes.dataLim.x0 > 0:
+        axes.set_xscale("log")
+    axes.legend(loc="lower right")
+    return axes
+
+
+def plot_importance(found: FailureProbability, axes: "Axes | None" = None) -> "Axes":
+    """FORM's importance factors."""
+    if not found.importance:
+        raise InputError(f"this {found.method} result has no importance factors; use form")
+    return _bars(prepared(axes, f"Importance at {found.cycles:,.0f} cycles (%)", ""), {"": found.importance})
+
+
+def plot_sensitivity(found: SobolIndices, axes: "Axes | None" = None) -> "Axes":
+    """The Sobol indices."""
+    axes = prepared(axes, "Share of the variance (%)", "")
+    _bars(axes, {"Total": found.total, "First order": found.first_order}).legend(loc="lower right")
+    return axes
+
+
+def _bars(axes: "Axes", series: Mapping[str, Mapping[str, float]]) -> "Axes":
+    first = next(iter(series.values()))
+    names = sorted(first, key=lambda name: -first[name])[:12]
+    for (label, shares), colour, height in zip(series.items(), (MODEL, ACCENT), (0.7, 0.3), strict=False):
+        axes.barh([*map(literal, names)], [100 * shares[name] for name in names], height, color=colour, label=label)
+    axes.invert_yaxis()
     return axes
 
 

@@ -89,7 +89,7 @@ def reference_table(variant: Results) -> Table:
     rows = [[name, number(value), number(_at(own, name))] for name, value in variant["reference"].items()]
     columns = 3 if any(row[2] != number(None) for row in rows) else 2
     header = ["", "reference", "here"][:columns]
-    return Table(f"{variant['name']}: Reference values", header, [row[:columns] for row in rows])
+    return Table("Reference values", header, [row[:columns] for row in rows])
 
 
 def _at(value: Any, path: str) -> float | None:

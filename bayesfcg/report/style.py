@@ -1,16 +1,21 @@
 """What all plots share: colours, axes and saving."""
 
-from collections.abc import Callable
-from pathlib import Path
+import io
+import math
+import warnings
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any
 
-from bayesfcg.io.atomic import atomic_path
+from bayesfcg.errors import printable
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 MODEL, DATA, ACCENT = "#1f6fb4", "#444444", "#d1495b"
 SIZE = (6.4, 4.2)
+
+Drawing = Callable[[Any], Any] | Sequence[Callable[[Any], Any]]
+"""A function of Matplotlib axes, or several for a grid of small ones."""
 
 
 def prepared(axes: "Axes | None", x: str, y: str) -> "Axes":
@@ -29,16 +34,25 @@ def prepared(axes: "Axes | None", x: str, y: str) -> "Axes":
     return axes
 
 
-def save_figure(draw: Callable[[Any], Any], path: Path) -> None:
-    """Draw on new axes, without pyplot's global state, and write the picture."""
+def picture(drawing: Drawing) -> bytes:
+    """Draw on new axes, without pyplot's global state, and return a PNG."""
     from matplotlib.figure import Figure
 
-    figure = Figure(figsize=SIZE, layout="constrained")
-    draw(figure.subplots())
-    with atomic_path(path) as temporary:
-        figure.savefig(temporary, dpi=130)
+    if callable(drawing):
+        figure = Figure(figsize=SIZE, layout="constrained")
+        drawing(figure.subplots())
+    else:
+        columns = 3 if len(drawing) in (3, 6, 9) else 4 if len(drawing) < 9 else 5
+        rows = math.ceil(len(drawing) / columns)
+        figure = Figure(figsize=(2 * SIZE[0], 2.3 * rows), layout="constrained")
+        for number, draw in enumerate(drawing, 1):
+            draw(figure.add_subplot(rows, columns, number))
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # a name in another script is whole in the tables
+        figure.savefig(png := io.BytesIO(), format="png", dpi=130)
+    return png.getvalue()
 
 
 def literal(text: str) -> str:
     """A user's text, so that Matplotlib does not read it as mathematics."""
-    return text.replace("$", r"\$")
+    return printable(text).replace("$", r"\$")

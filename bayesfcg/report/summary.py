@@ -1,4 +1,4 @@
-"""The results of a run as tables, which the terminal shows."""
+"""The results of a run as tables, which the terminal and the report show."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
@@ -7,7 +7,8 @@ from bayesfcg.report import fem, inspection_tables
 from bayesfcg.report.reliability_tables import reference_table, reliability_tables
 from bayesfcg.report.tables import QUANTILES, Results, Table, chains, number
 
-_UNITS = {"correlation_length": "mm", "gauge_sd": "mm", "K_c": "MPa·√m"}
+_MODES = {"size": "critical size", "fracture": "fracture", "collapse": "plastic collapse"}
+_UNITS = {"threshold": "MPa·√m", "knee": "MPa·√m", "correlation_length": "mm", "gauge_sd": "mm", "K_c": "MPa·√m"}
 
 
 def _calibration(results: Results) -> Iterator[Table]:
@@ -37,6 +38,9 @@ def _life(results: Results) -> Iterator[Table]:
             if key in results
         ]
         note = f"The life is infinite with probability {life['never_fails']:.3g}." if life["never_fails"] else ""
+        if modes := results.get("failure_modes"):
+            shares = ", ".join(f"{_MODES[mode]} {share:.0%}" for mode, share in modes.items())
+            note = f"It ends by {shares}. {note}".strip()
         now = results.get("current_size")
         yield Table(
             f"Prediction after the inspection at {number(now['cycles'])} cycles"
@@ -48,24 +52,25 @@ def _life(results: Results) -> Iterator[Table]:
         )
 
 
-_SECTIONS: list[Callable[[Results], Iterator[Table]]] = [
-    _calibration,
-    fem.path_table,
-    inspection_tables.pod,
-    inspection_tables.initial_flaw,
-    _life,
-    reliability_tables,
-    inspection_tables.monitor,
-    inspection_tables.fleet,
-    inspection_tables.plan,
-]
+def _reference(results: Results) -> Iterator[Table]:
+    if results.get("reference"):
+        yield reference_table(results)
+
+
+CHAPTERS: dict[str, list[Callable[[Results], Iterator[Table]]]] = {
+    "Calibration": [_calibration],
+    "Crack path": [fem.path_table],
+    "Detection and initial flaws": [inspection_tables.pod, inspection_tables.initial_flaw],
+    "Life": [_life, inspection_tables.monitor],
+    "Reliability": [reliability_tables, _reference],
+    "Fleet": [inspection_tables.fleet],
+    "Inspection plan": [inspection_tables.plan],
+}
 
 
 def tables(results: Results) -> list[Table]:
     """A table for each part of what results.json holds."""
-    found = [table for section in _SECTIONS for table in section(results)]
+    found = [table for sections in CHAPTERS.values() for section in sections for table in section(results)]
     for variant in results.get("variants", ()):
         found += [replace(table, title=f"{variant['name']}: {table.title}") for table in tables(variant)]
-        if variant["reference"]:
-            found.append(reference_table(variant))
     return found

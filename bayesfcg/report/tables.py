@@ -9,12 +9,13 @@ QUANTILES = {"q05": "5 %", "q50": "median", "q95": "95 %"}
 
 @dataclass(frozen=True)
 class Table:
-    """Plain text: a title, a header, rows, and a note below."""
+    """Plain text: a title, a header, rows, and a note below. ``numeric`` columns are aligned to the right."""
 
     title: str
     header: list[str]
     rows: list[list[str]]
     note: str = ""
+    numeric: bool = True
 
 
 def number(value: float | None, digits: int = 4, missing: str = "–") -> str:

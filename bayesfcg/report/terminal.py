@@ -10,7 +10,8 @@ from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, T
 from rich.table import Table
 from rich.text import Text
 
-from bayesfcg.report import summary
+from bayesfcg.errors import printable
+from bayesfcg.report.tables import Table as Plain
 
 
 def _console(stderr: bool = False) -> Console:
@@ -20,7 +21,7 @@ def _console(stderr: bool = False) -> Console:
 @contextmanager
 def step(name: str) -> Iterator[Callable[[float], None] | None]:
     """Show a progress bar on standard error, or one line where that is not a terminal."""
-    console = _console(stderr=True)
+    console, name = _console(stderr=True), printable(name)
     if not console.is_terminal:
         console.print(f"{name}...")
         yield None
@@ -31,18 +32,19 @@ def step(name: str) -> Iterator[Callable[[float], None] | None]:
         yield lambda done: bar.update(task, completed=done, total=1)
 
 
-def show(results: dict[str, Any], tables: Callable[[Any], Iterable[summary.Table]] = summary.tables) -> None:
+def show(tables: Iterable[Plain], doubts: Iterable[str] = ()) -> None:
     """Print the tables, and then, where they are seen last, the warnings."""
     console = _console()
-    for table in tables(results):
-        shown = Table(box=box.SIMPLE_HEAD, show_edge=False, padding=(0, 1, 0, 0))
+    for table in tables:
+        shown = Table(box=box.SIMPLE_HEAD, show_edge=False, padding=(0, 1, 0, 0), show_header=any(table.header))
         for i, name in enumerate(table.header):
-            shown.add_column(Text(name), justify="right" if i else "left", overflow="fold", no_wrap=not i)
+            side: Any = "right" if i and table.numeric else "left"
+            shown.add_column(Text(printable(name)), justify=side, overflow="fold", no_wrap=not i)
         for row in table.rows:
-            shown.add_row(*map(Text, row))
-        console.print(f"\n{table.title}", style="bold", soft_wrap=True)
+            shown.add_row(*(Text(printable(cell)) for cell in row))
+        console.print(printable(f"\n{table.title}"), style="bold", soft_wrap=True)
         console.print(shown)
         if table.note:
-            console.print(table.note, soft_wrap=True)
-    for doubt in results["warnings"]:
-        _console(stderr=True).print(f"\nWARNING: {doubt}", style="bold yellow", soft_wrap=True)
+            console.print(printable(table.note), soft_wrap=True)
+    for doubt in doubts:
+        _console(stderr=True).print(printable(f"\nWARNING: {doubt}"), style="bold yellow", soft_wrap=True)

@@ -38,10 +38,46 @@ def _inverse_root(matrix: Array) -> Array:
 
 
 @kernel
+def _project(z: Array, r: Array, cross: Array, pull: Array) -> float:
+    """Add Uᵀr of each specimen to ``cross`` and Bᵀr of their sum to ``pull``, with z = (U, B). Return Σ r²."""
+    first, second, squares = cross[0], cross[1], 0.0
+    for j in range(len(z)):
+        row, u0, u1, total = r[j], z[j, 0], z[j, 1], 0.0
+        for i in range(len(row)):
+            first[i] += u0 * row[i]
+            second[i] += u1 * row[i]
+            total += row[i]
+            squares += row[i] * row[i]
+        for a in range(len(pull)):
+            pull[a] += z[j, a + 2] * total
+    return squares
+
+
+@kernel
+def _misfit(z: Array, r: Array, effects: Array, shared: Array, r_bar: Array, z_bar: Array) -> None:
+    """Fill ``r_bar`` with U b_i + B d − r, and ``z_bar`` with its products with the effects, summed over specimens."""
+    first, second = effects[0], effects[1]
+    for j in range(len(z)):
+        row, out, u0, u1 = r[j], r_bar[j], z[j, 0], z[j, 1]
+        common = total = with_first = with_second = 0.0
+        for a in range(len(shared)):
+            common += z[j, a + 2] * shared[a]
+        for i in range(len(row)):
+            value = u0 * first[i] + u1 * second[i] + common - row[i]
+            out[i] = value
+            total += value
+            with_first += value * first[i]
+            with_second += value * second[i]
+        z_bar[j, 0], z_bar[j, 1] = with_first, with_second
+        for a in range(len(shared)):
+            z_bar[j, a + 2] = total * shared[a]
+
+
+@kernel
 def _eliminate(gram: Array, cross: Array, root: Array, precision: Array, pull: Array) -> float:
     """Integrate out one group's specimen effects, and add what it says about d to ``precision`` and ``pull``.
 
-    With R = ``root``, the first two rows of ``gram`` and ``cross`` become R UᵀB and R Uᵀr.
+    With R = ``root``, the first two rows of ``gram``, and ``cross``, become R UᵀB and R Uᵀr.
     """
     modes, count = len(pull), cross.shape[1]
     root[0, 0] = 1 / np.sqrt(1 + gram[0, 0])
@@ -56,7 +92,7 @@ def _eliminate(gram: Array, cross: Array, root: Array, precision: Array, pull: A
         gram[0, a], gram[1, a] = root[0, 0] * gram[0, a], root[1, 0] * gram[0, a] + root[1, 1] * gram[1, a]
     for a in range(2, modes + 2):
         for i in range(count):
-            pull[a - 2] += cross[a, i] - gram[0, a] * cross[0, i] - gram[1, a] * cross[1, i]
+            pull[a - 2] -= gram[0, a] * cross[0, i] + gram[1, a] * cross[1, i]
         for b in range(2, modes + 2):
             precision[a - 2, b - 2] += count * (gram[a, b] - gram[0, a] * gram[0, b] - gram[1, a] * gram[1, b])
     return total
@@ -64,14 +100,13 @@ def _eliminate(gram: Array, cross: Array, root: Array, precision: Array, pull: A
 
 @kernel
 def _effects(gram: Array, cross: Array, root: Array, shared: Array, normals: Array) -> Array:
-    """(b_i, d) as one column per specimen: b_i is its mean given d = ``shared``, plus ``normals`` times its spread."""
+    """b_i as one column per specimen: its mean given d = ``shared``, plus ``normals`` times its spread."""
     effects = np.empty(cross.shape)
     for i in range(cross.shape[1]):
         first, second = cross[0, i] + normals[i, 0], cross[1, i] + normals[i, 1]
         for a in range(len(shared)):
             first -= gram[0, a + 2] * shared[a]
             second -= gram[1, a + 2] * shared[a]
-            effects[a + 2, i] = shared[a]
         effects[0, i], effects[1, i] = root[0, 0] * first + root[1, 0] * second, root[1, 1] * second
     return effects
 
@@ -122,7 +157,7 @@ def marginal(
     modes, specimens = width - 2, groups[count, FIRST_SPECIMEN]
     table, basis, basis_state = np.empty((len(cells), 9)), np.empty(design.shape), np.empty(design.shape)
     residual, residual_state = np.empty(len(observed)), np.empty(len(observed))
-    grams, crosses, roots = np.empty((count, width, width)), np.empty(specimens * width), np.zeros((count, 2, 2))
+    grams, crosses, roots = np.empty((count, width, width)), np.zeros(2 * specimens), np.zeros((count, 2, 2))
     precision, pull = np.eye(modes), np.zeros(modes)
     for j in range(len(cells)):
         basis[j, 0], basis[j, 1] = rate_sd + rho * m_sd * design[j, 1], rest * m_sd * design[j, 1]
@@ -138,17 +173,16 @@ def marginal(
         for j in range(n):
             # The resistance has mean 1, so its logarithm lies lower by half the variance that the readings resolve.
             mean = expected[c0 + j] - cells[c0 + j, RESOLVED] * table[c0 + j, LOCAL] / 2
+            row, seen = r[j], observed[r0 + j * k : r0 + (j + 1) * k]
             for i in range(k):
-                r[j, i] = observed[r0 + j * k + i] - mean
+                row[i] = seen[i] - mean
         z = basis[c0:c1]
         whiten(cells[c0:c1], table[c0:c1], r, residual_state[r0:r1].reshape(n, k))
         whiten(cells[c0:c1], table[c0:c1], z, basis_state[c0:c1])
-        cross = crosses[s0 * width : s1 * width].reshape(width, k)
+        cross = crosses[2 * s0 : 2 * s1].reshape(2, k)
         np.dot(z.T, z, grams[g])
-        np.dot(z.T, r, cross)
+        total -= _project(z, r, cross, pull) / 2
         total += _eliminate(grams[g], cross, roots[g], precision, pull)
-    for i in range(len(residual)):
-        total -= residual[i] ** 2 / 2
     shared_root, shared, drawing = _inverse_root(precision), np.zeros(modes), len(normals) > 0
     for a in range(modes):
         projected = 0.0
@@ -166,17 +200,15 @@ def marginal(
     for g in range(count):
         (c0, s0, r0), (c1, s1, r1) = _bounds(groups, g), _bounds(groups, g + 1)
         n, k = c1 - c0, s1 - s0
-        effects = _effects(grams[g], crosses[s0 * width : s1 * width].reshape(width, k), roots[g], shared, own[s0:s1])
+        effects = _effects(grams[g], crosses[2 * s0 : 2 * s1].reshape(2, k), roots[g], shared, own[s0:s1])
         for i in range(k):
             drawn[2 * (s0 + i)] = -rate_sd * effects[0, i]
             drawn[2 * (s0 + i) + 1] = -m_sd * (rho * effects[0, i] + rest * effects[1, i])
         if drawing:
             continue
         z, r, r_bar = basis[c0:c1], residual[r0:r1].reshape(n, k), d_observed[r0:r1].reshape(n, k)
-        np.dot(z, effects, r_bar)
-        for i in range(r0, r1):
-            d_observed[i] -= residual[i]
-        z_bar, spread = r_bar @ effects.T, z @ _covariance(grams[g], roots[g], shared_root)
+        z_bar, spread = np.empty(z.shape), z @ _covariance(grams[g], roots[g], shared_root)
+        _misfit(z, r, effects, shared, r_bar, z_bar)
         table_bar, local_bar = np.zeros((n, 5)), np.empty(n)
         for j in range(n):
             table_bar[j, SCALE] = k
@@ -185,8 +217,10 @@ def marginal(
         whiten_adjoint(cells[c0:c1], table[c0:c1], r, residual_state[r0:r1].reshape(n, k), r_bar, table_bar)
         whiten_adjoint(cells[c0:c1], table[c0:c1], z, basis_state[c0:c1], z_bar, table_bar)
         for j in range(n):
+            row, row_sum = r_bar[j], 0.0
             for i in range(k):
-                d_expected[c0 + j] -= r_bar[j, i]
+                row_sum += row[i]
+            d_expected[c0 + j] = -row_sum
             local_bar[j] = -d_expected[c0 + j] * cells[c0 + j, RESOLVED] / 2
             x = design[c0 + j, 1]
             d_values[0] += z_bar[j, 0]

@@ -7,16 +7,17 @@ from bayesfcg.prediction.agreement import headline
 from bayesfcg.prediction.component import Component
 from bayesfcg.prediction.failure import FailureProbability, check_method
 from bayesfcg.prediction.failure_curve import check_target, curve_of
-from bayesfcg.prediction.forecasts import check_cycles
+from bayesfcg.prediction.forecasts import LifeDistribution, check_cycles
 from bayesfcg.prediction.life_surface import LifeSurface, life_surface
 from bayesfcg.prediction.sensitivity import indices_of
 from bayesfcg.reliability.simulation import check_cov
 from bayesfcg.reliability.stochastic_collocation import plan_grids
 from bayesfcg.study.collocation import add_sampled_moments, describe_surface, predict_from_surface
-from bayesfcg.study.findings import add_curve, add_design_load, add_sensitivity, row_of
+from bayesfcg.study.findings import add_curve, add_design_load, add_plots, add_sensitivity, row_of
 from bayesfcg.study.outcome import Outcome
 from bayesfcg.study.section import Section
 
+_MOST_VALUES = 1000
 _AFTER_UPDATING = ("subset", "monte-carlo")
 
 
@@ -39,7 +40,7 @@ class Assessment:
         """Read the section, which may be absent."""
         section = study.table("assess", {})
         section.allow("cycles", "methods", "cov", "samples", "points", "grid", "target_pf", "sensitivity")
-        samples = section.count("samples", None, most=1e11)
+        samples = section.count("samples", None, most=1e10)
         methods = section.get("methods", list, ["monte-carlo" if samples else "subset"])
         with section.blame("points"):
             grids = plan_grids(0, section.numbers("points", default=(4,)), sparse=False)
@@ -54,6 +55,8 @@ class Assessment:
             section.numbers("target_pf", default=()),
             section.get("sensitivity", bool, False),
         )
+        for key in (key for key in ("cycles", "target_pf") if len(getattr(plan, key)) > _MOST_VALUES):
+            raise section.error(f"give at most {_MOST_VALUES:,} values; target_pf gives a whole curve", key)
         with section.blame("cycles"):
             check_cycles(plan.cycles)
         with section.blame("target_pf"):
@@ -92,8 +95,8 @@ class Assessment:
                 key,
             )
 
-    def run(self, part: Any, seed: int, outcome: Outcome) -> None:
-        """Do all that the section asks, for a `Component` or an updated part."""
+    def run(self, part: Any, seed: int, outcome: Outcome, life: LifeDistribution | None = None) -> None:
+        """Do all that the section asks, for a `Component` or an updated part. Its ``life`` is for the plot."""
         if not isinstance(part, Component):
             self.check_updated()
         surface = self._collocate(part, seed, outcome) if "collocation" in self.methods else None
@@ -105,6 +108,7 @@ class Assessment:
         for cycles in self.cycles if found else ():
             best = headline(*(one for one in found if one.cycles == cycles))
             outcome.results.setdefault("failure_probability", []).append({"method": best.method} | row_of(best))
+        add_plots(found, life, outcome)
         if not isinstance(part, Component):
             return
         add_design_load(part, found, outcome)
@@ -128,7 +132,13 @@ class Assessment:
                 extras["form_beta"] = surface.form(cycles, seed).beta
             else:
                 found = part.failure_probability(
-                    cycles, method, cov=self.cov, samples=self.samples, seed=seed, progress=progress
+                    cycles,
+                    method,
+                    cov=self.cov,
+                    samples=self.samples,
+                    seed=seed,
+                    progress=progress,
+                    executor=outcome.executor,
                 )
         outcome.results.setdefault("reliability", {}).setdefault(method, []).append(row_of(found) | extras)
         return found
@@ -137,7 +147,7 @@ class Assessment:
         with self.section.blame("points"):
             plan_grids(part.dimension, self.points, self.grid == "sparse")
         with outcome.step("Collocation"):
-            surface = life_surface(part, self.points, self.grid == "sparse")
+            surface = life_surface(part, self.points, self.grid == "sparse", outcome.executor)
             describe_surface(surface, self.grid, outcome)
             if self.only_collocation:
                 predict_from_surface(surface, seed, outcome)

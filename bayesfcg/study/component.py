@@ -1,8 +1,9 @@
 """The ``[component]`` section."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Self
 
+from bayesfcg.errors import InputError
 from bayesfcg.inspection.pod import POD
 from bayesfcg.loads import Load
 from bayesfcg.mechanics.geometries import Geometry
@@ -17,10 +18,11 @@ from bayesfcg.study.section import Section
 
 @dataclass(frozen=True)
 class ComponentPlan:
-    """A component that may still wait for its calibration."""
+    """A component that may still wait for its calibration. Until then its ``draft`` has a stand-in law."""
 
     section: Section
     arguments: dict[str, Any]
+    draft: Component
 
     @classmethod
     def read(cls, study: Section, source: GrowthSource) -> Self:
@@ -41,16 +43,18 @@ class ComponentPlan:
         if arguments["load"] is None:
             raise section.error("the key 'load' is missing, and the tests have no single load to use instead")
         arguments["correlations"] = [*source.correlations, *read_correlations(section)]
-        plan = cls(section, arguments | {"scatter": source.scatter})
-        plan.build(source.law or source.saved or Paris(C=1e-8, m=3.0))
-        return plan
+        arguments["scatter"] = source.scatter
+        return cls(section, arguments, _built(section, source.law or source.saved or Paris(C=1e-8, m=3.0), arguments))
 
-    def build(self, growth: Any) -> Component:
-        """The component, with a law or a calibration."""
-        try:
-            return Component(growth, **self.arguments)
-        except ValueError as error:
-            # Correlations may be given in [growth] too, and their message names them.
-            place = "" if str(error).startswith("correlations") else self.section.place
-            with Section({}, self.section.file, place).blame():
-                raise
+    def build(self, calibration: Any) -> Component:
+        """The component, with the calibration if the study has one."""
+        return self.draft if calibration is None else _built(self.section, calibration, self.arguments)
+
+
+def _built(section: Section, growth: Any, arguments: dict[str, Any]) -> Component:
+    try:
+        return Component(growth, **arguments)
+    except InputError as error:
+        # Correlations may be given in [growth] too, and their message names them.
+        with (replace(section, place="") if str(error).startswith("correlations") else section).blame():
+            raise

@@ -1,5 +1,6 @@
 """A distribution in a study file, such as ``{ dist = "lognormal", mean = "0.2 mm", cov = 0.5 }``."""
 
+import json
 import math
 from collections.abc import Callable
 from typing import Any
@@ -8,6 +9,7 @@ import numpy as np
 from scipy import stats
 
 from bayesfcg.errors import InputError
+from bayesfcg.prediction.tabulated import tabulated_size
 from bayesfcg.study.section import Section
 
 _UNITLESS = ("cov", "shape", "sigma")
@@ -53,7 +55,9 @@ _FORMS: dict[str, dict[tuple[str, ...], Callable[..., Any]]] = {
 
 def read_distribution(section: Section, unit: str | None) -> Any:
     """The frozen SciPy distribution, in the standard unit."""
-    name = section.choice("dist", _FORMS)
+    name = section.choice("dist", (*_FORMS, "inferred"))
+    if name == "inferred":
+        return _inferred(section, unit)
     forms = _FORMS[name]
     section.allow("dist", *(key for keys in forms for key in keys), *["cov"] * (("mean", "sd") in forms))
     given = {key: section.number(key, None if key in _UNITLESS else unit) for key in section.values if key != "dist"}
@@ -73,3 +77,17 @@ def read_distribution(section: Section, unit: str | None) -> Any:
                 return build(*(given[key] for key in keys))
     wanted = "; or ".join(", ".join(keys).replace("sd", "sd (or cov)") for keys in forms)
     raise section.error(f"a {name} distribution takes {wanted}")
+
+
+def _inferred(section: Section, unit: str | None) -> Any:
+    """The initial flaws that an earlier run inferred."""
+    section.allow("dist", "file")
+    if unit != "length":
+        raise section.error("an inferred distribution is one of crack sizes")
+    path = section.path("file")
+    try:
+        return tabulated_size(json.loads(path.read_bytes())["initial_flaw"]["quantiles"])
+    except OSError as error:
+        raise section.error(f"{path}: {error.strerror}", "file") from None
+    except (ValueError, KeyError, TypeError, RecursionError):
+        raise section.error(f"{path} is not the results.json of a study with [initial_flaw]", "file") from None

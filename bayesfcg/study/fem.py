@@ -3,9 +3,12 @@
 import dataclasses
 from typing import Any
 
+from bayesfcg._parameters import Domain, setting
+from bayesfcg.errors import announce
 from bayesfcg.mechanics import fem
-from bayesfcg.mechanics.geometries import Geometry
-from bayesfcg.prediction.forecasts import announce
+from bayesfcg.mechanics.fem._family import uncertain_dimensions
+from bayesfcg.mechanics.fem.path import check_growth
+from bayesfcg.mechanics.geometries import ConstantGeometry, Geometry
 from bayesfcg.report.fem import plot_crack_path
 from bayesfcg.study.objects import READERS, build, keys_of, read_fields
 from bayesfcg.study.outcome import Outcome
@@ -16,7 +19,21 @@ _REFERENCES = {"reference_stress": "stress", "reference_force": "force"}
 _PLACED = {"supports": fem.Support, "forces": fem.Force, "tractions": fem.Traction}
 
 
-def read_geometry(section: Section) -> fem.FiniteElementGeometry:
+@dataclasses.dataclass(frozen=True)
+class _Unsolved(ConstantGeometry):
+    """Stands in for a geometry whose path is not to be computed. It has the same uncertain dimensions."""
+
+    plate: fem.Plate = setting(default=None)
+    quantity: str = setting(default="stress")
+
+    def __post_init__(self) -> None:
+        uncertain = uncertain_dimensions(self.plate)
+        domains = {"factor": Domain()} | {name: domain for name, (_, domain) in uncertain.items()}
+        vars(self).update({name: value for name, (value, _) in uncertain.items()})
+        vars(self).update(kind=fem.FiniteElementGeometry.kind, driven_by=self.quantity, domains=domains.copy)
+
+
+def read_geometry(section: Section) -> Geometry:
     """Read the table, and compute the crack's path."""
     section.allow("kind", *keys_of(fem.Plate), *_LENGTHS, *_REFERENCES, "refinement", "points")
     fields = read_fields(section, fem.Plate, (*fem.Plate.domains(), "plane"))
@@ -32,7 +49,11 @@ def read_geometry(section: Section) -> fem.FiniteElementGeometry:
         settings["points"] = section.count("points")
     with section.blame():
         plate = fem.Plate(**fields, holes=[build(hole, fem.Hole) for hole in holes])
-        return fem.FiniteElementGeometry(plate, **settings)
+        if not section.reading.dry or len(references := settings.keys() & _REFERENCES) != 1:
+            return fem.FiniteElementGeometry(plate, **settings, executor=section.reading.executor)
+        check_growth(plate, settings["increment"], settings.get("max_length"), settings.get("refinement", 1.0))
+        section.reading.unchecked.append("The crack's path is computed, and sizes checked against it, only in a run.")
+        return _Unsolved(plate=plate, quantity=_REFERENCES[references.pop()])
 
 
 READERS[fem.FiniteElementGeometry.kind] = read_geometry

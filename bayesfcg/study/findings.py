@@ -1,15 +1,16 @@
 """What a study reports beyond single failure probabilities: a curve, Sobol indices and the design-point load."""
 
+import io
 from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 
-from bayesfcg.io.atomic import atomic_path
 from bayesfcg.loads.spectral import SpectralLoad
 from bayesfcg.prediction.component import Component
 from bayesfcg.prediction.failure import FailureProbability
 from bayesfcg.prediction.failure_curve import FailureCurve
+from bayesfcg.prediction.forecasts import LifeDistribution
 from bayesfcg.reliability import SobolIndices
 from bayesfcg.report import reliability_plots
 from bayesfcg.study.outcome import Outcome
@@ -40,6 +41,16 @@ def add_sensitivity(found: SobolIndices, outcome: Outcome) -> None:
         for name, total in found.total.items()
     }
     outcome.results["sensitivity"] = {"groups": groups, "ranked": found.ranked}
+    outcome.figures["sensitivity"] = lambda axes: reliability_plots.plot_sensitivity(found, axes)
+
+
+def add_plots(found: list[FailureProbability], life: LifeDistribution | None, outcome: Outcome) -> None:
+    """Draw the estimates against cycles, and FORM's importance factors at the fewest cycles."""
+    if any(one.pf > 0 for one in found):
+        now = outcome.results.get("current_size", {}).get("cycles", 0.0)
+        outcome.figures["pf"] = lambda axes: reliability_plots.plot_pf(found, axes, life=life, since=now)
+    if first := min((one for one in found if one.importance), key=lambda one: one.cycles, default=None):
+        outcome.figures["importance"] = lambda axes: reliability_plots.plot_importance(first, axes)
 
 
 def add_design_load(part: Component, results: list[FailureProbability], outcome: Outcome) -> None:
@@ -51,8 +62,8 @@ def add_design_load(part: Component, results: list[FailureProbability], outcome:
         return
     times, stresses = load.history()
     header = ",".join(["time [s]", *(f"stress for {cycles:.12g} cycles [MPa]" for cycles in points)])
-    with atomic_path(path := outcome.path("design-load.csv")) as temporary:
-        np.savetxt(temporary, np.column_stack([times, *stresses]), "%.9g", ",", header=header, comments="")
-    outcome.results["design_load"] = {"file": path.name, "cycle_rate": load.cycle_rate}
+    np.savetxt(text := io.StringIO(), np.column_stack([times, *stresses]), "%.9g", ",", header=header, comments="")
+    name = outcome.attach("design-load.csv", text.getvalue())
+    outcome.results["design_load"] = {"file": name, "cycle_rate": load.cycle_rate}
     histories = dict(zip(points, stresses, strict=True))
     outcome.figures["design-load"] = lambda axes: reliability_plots.plot_design_load(times, histories, axes)

@@ -1,16 +1,19 @@
 """The sections that say how cracks grow: ``[tests]``, ``[growth]`` and ``[sampling]``."""
 
+import hashlib
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from bayesfcg.errors import suggest
+from bayesfcg.io.datasets import DATASETS, load_dataset
+from bayesfcg.io.specimens import read_tests, tests_to_csv
 from bayesfcg.loads import Load
 from bayesfcg.mechanics.geometries import Geometry
 from bayesfcg.mechanics.laws import GrowthLaw
 from bayesfcg.records import Specimen
 from bayesfcg.scatter import Scatter
 from bayesfcg.study.objects import build, keys_of, read_kind, read_value
-from bayesfcg.study.section import Section
+from bayesfcg.study.section import Input, Section
 
 if TYPE_CHECKING:
     from bayesfcg.calibration.model import CalibrationModel
@@ -27,6 +30,7 @@ class GrowthSource:
     model: "CalibrationModel | None" = None
     saved: "Calibration | None" = None
     left_out: tuple[Specimen, ...] = ()
+    origin: str = ""  # where the specimens come from, as a sentence
 
 
 def read_growth(study: Section) -> GrowthSource:
@@ -38,7 +42,7 @@ def read_growth(study: Section) -> GrowthSource:
         if len(section.values) > 1 or "tests" in study:
             raise section.error("a saved posterior takes the place of [tests] and of every other key of [growth]")
         with section.blame("posterior"):
-            return GrowthSource(saved=load_calibration(section.path("posterior")))
+            return GrowthSource(saved=load_calibration(section.path("posterior")), origin="From the saved posterior.")
     laws, scatters = GrowthLaw.kinds(), Scatter.kinds()
     if "law" not in section:
         section.allow(
@@ -90,17 +94,22 @@ def _read_tests(section: Section, law: GrowthLaw, scatter: Scatter) -> GrowthSou
     gauge_sd = read_value(section, "gauge_sd", "length")
     with section.blame():
         model = CalibrationModel(used, law, geometry, load, scatter=scatter, gauge_sd=gauge_sd)
-    return GrowthSource(model=model, left_out=tuple(left_out))
+    if dataset := DATASETS.get(section.values.get("dataset", "")):
+        origin = f"{'Measured' if dataset.measured else 'Simulated'} data: {dataset.title}. Source: {dataset.source}."
+    else:
+        origin = f"From {section.values['file']}."
+    origin += f" Left out: {', '.join(excluded)}." * bool(excluded)
+    return GrowthSource(model=model, left_out=tuple(left_out), origin=origin)
 
 
 def _read_specimens(section: Section) -> list[Specimen]:
-    from bayesfcg.io.datasets import load_dataset
-    from bayesfcg.io.specimens import read_tests
-
     if "dataset" in section:
         with section.blame("dataset"):
             folder = section.path("folder") if "folder" in section else None
-            return load_dataset(section.get("dataset", str), folder=folder)
+            specimens = load_dataset(name := section.get("dataset", str), folder=folder)
+        digest = hashlib.sha256(tests_to_csv(specimens).encode()).hexdigest()
+        section.reading.inputs[f"data set {name}, as read"] = Input(None, digest)
+        return specimens
     with section.blame("file"):
         return read_tests(section.path("file"), **table_options(section))
 
@@ -118,7 +127,7 @@ def table_options(section: Section) -> dict[str, Any]:
 def read_sampling(study: Section) -> dict[str, Any]:
     """The keywords of `CalibrationModel.fit` that ``[sampling]`` gives."""
     section = study.table("sampling", {})
-    limits = {"draws": (20, 1e6), "tune": (20, 1e6), "chains": (2, 64)}
+    limits = {"draws": (20, 1e5), "tune": (20, 1e5), "chains": (2, 64)}
     section.allow(*limits, "target_accept")
     settings = {
         key: section.count(key, least=least, most=most) for key, (least, most) in limits.items() if key in section

@@ -1,9 +1,10 @@
 """Parts in service: ``[[inspections]]``, ``[monitor]``, ``[fleet]``, ``[initial_flaw]``, ``[plan]``."""
 
 from dataclasses import dataclass
+from itertools import chain
 from typing import TYPE_CHECKING, Any, Self
 
-from bayesfcg.errors import suggest
+from bayesfcg.errors import InputError, suggest
 from bayesfcg.inspection.findings import RESULTS, Inspection
 from bayesfcg.inspection.history import check_survivor
 from bayesfcg.inspection.planning import check_plan
@@ -35,7 +36,7 @@ class InService:
     @classmethod
     def read(cls, study: Section, part: Component, fitted: POD | None, left_out: tuple[Specimen, ...]) -> Self:
         """Read the sections and their files, and check them against the component."""
-        inspections = [_read_inspection(section, part, fitted) for section in study.tables("inspections")]
+        inspections = [one for section in study.tables("inspections") for one in _read_results(section, part, fitted)]
         now = max((one.cycles for one in inspections), default=0.0)
         return cls(
             inspections,
@@ -44,6 +45,32 @@ class InService:
             _read_initial_flaw(study.table("initial_flaw"), fitted) if "initial_flaw" in study else None,
             _read_plan(study.table("plan"), fitted, now) if "plan" in study else None,
         )
+
+    @property
+    def first_pod(self) -> POD | None:
+        """The curve of the plan, or else the first that an inspection used."""
+        tables = [options["findings"].histories.values() for options in (self.fleet, self.initial_flaw) if options]
+        used = (one.pod for history in chain([self.inspections], *tables) for one in history if one.pod)
+        return self.plan["pod"] if self.plan else next(used, None)
+
+
+def _read_results(section: Section, part: Component, fitted: POD | None) -> list[Inspection]:
+    """One result, or those of one component from a ``file``."""
+    if "file" not in section:
+        return [_read_inspection(section, part, fitted)]
+    section.allow(*_TABLE_KEYS, "new_size", "component")
+    findings = _read_findings(section, fitted, "the part")
+    names = [*findings.histories, *findings.faults]
+    name = str(section.get("component", default=names[0]))
+    if name not in names:
+        raise section.error(f"the table has no component '{name}'; {suggest(name, names[:20])}", "component")
+    if len(names) > 1 and "component" not in section:
+        raise section.error(f"the table has {len(names)} components; name one with component, or use [fleet]", "file")
+    with section.blame("file"):
+        if name in findings.faults:
+            raise InputError(findings.faults[name])
+        findings.check(name, lambda one: check_survivor(one, part))
+    return findings.histories[name]
 
 
 def _read_inspection(section: Section, part: Component, fitted: POD | None) -> Inspection:
@@ -68,7 +95,7 @@ def _read_monitor(section: Section, left_out: tuple[Specimen, ...]) -> tuple[Spe
     return known[name], until
 
 
-def _read_findings(section: Section, fitted: POD | None) -> "Findings":
+def _read_findings(section: Section, fitted: POD | None, component: str | None = None) -> "Findings":
     from bayesfcg.inspection.tables import read_findings
 
     defaults = {key: section.number(key, "length") for key in ("sizing_sd", "sizing_bias") if key in section}
@@ -76,7 +103,7 @@ def _read_findings(section: Section, fitted: POD | None) -> "Findings":
         raise section.error("must be above 0", "sizing_sd")
     defaults |= {"pod": read_pod(section, fitted), "new_size": read_value(section, "new_size", "length")}
     with section.blame("file"):
-        findings = read_findings(section.path("file"), **defaults, **table_options(section))
+        findings = read_findings(section.path("file"), **defaults, **table_options(section), component=component)
     if not findings.histories:
         raise section.error(f"no component has a usable record: {next(iter(findings.faults.values()))}", "file")
     return findings

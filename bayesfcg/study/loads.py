@@ -1,5 +1,6 @@
 """Read the loads whose tables hold more than numbers: a file, a marginal, states or a retardation model."""
 
+import functools
 from typing import Any
 
 from bayesfcg._kernels import Array
@@ -12,16 +13,18 @@ from bayesfcg.study.section import Section
 FILE_KEYS = ("file", "column", "unit", "sheet")
 
 
-def read_column(section: Section, key: str, kind: Any, spellings: tuple[str, ...] = ()) -> Array:
-    """One column of the table that the section's ``file`` names, in the standard unit."""
-    column = Column(key, kind, spellings, header=section.get("column", str, None), unit=section.get("unit", str, None))
-    with section.blame("file"):
-        return read_table(section.path("file"), [column], sheet=section.get("sheet", str, None)).numbers[key]
+def read_history(source: Any, quantity: Any, header: str | None, unit: str | None, sheet: str | None) -> Array:
+    """A table's column of ``"stress"`` or ``"force"``, in the standard unit."""
+    column = Column(quantity, quantity, ("load",), header=header, unit=unit)
+    return read_table(source, [column], sheet=sheet).numbers[quantity]
 
 
 def read_ranges(section: Section) -> Array:
     """The stress ranges in the section's ``file``."""
-    return read_column(section, "stress_range", "stress", ("range", "delta sigma", "Δσ"))
+    header, unit, sheet = (section.get(key, str, None) for key in FILE_KEYS[1:])
+    column = Column("stress_range", "stress", ("range", "delta sigma", "Δσ"), header=header, unit=unit)
+    with section.blame("file"):
+        return read_table(section.path("file"), [column], sheet=sheet).numbers[column.key]
 
 
 def _build(section: Section, kind: type[Load], own: dict[str, Any], extra: tuple[str, ...] = ()) -> Load:
@@ -39,24 +42,32 @@ def _history(section: Section) -> Load:
     for key in {"stresses", "forces"} & section.values.keys():
         raise section.error(f"give file or {key}, not both")
     quantity = section.choice("quantity", ("stress", "force"), "stress")
-    values = read_column(section, quantity, quantity, ("load",))
+    with section.blame("file"):
+        values = read_history(section.path("file"), quantity, *(section.get(key, str, None) for key in FILE_KEYS[1:]))
     return _build(
         section, HistoryLoad, {"stresses" if quantity == "stress" else "forces": values}, (*FILE_KEYS, "quantity")
     )
 
 
 def _recorded(section: Section) -> Load:
-    from bayesfcg.calibration.load_record import infer_load
-
     keys, record = ("ratio", "multiplier", "model", "resolution"), section.table("record")
     section.allow("kind", "record", *keys)
     record.allow(*FILE_KEYS, "marginal", "seed")
     ranges, options = read_ranges(record), read_fields(section, MarkovLoad, keys)
     with section.blame():
-        MarkovLoad(ranges, 0, **options)  # refuse a bad option before sampling
-        return infer_load(ranges, record.get("marginal", str, "weibull"), seed=record.count("seed", 1, 0)).load(
-            **options
-        )
+        stand_in = MarkovLoad(ranges, 0, **options)  # refuses a bad option before sampling
+        marginal, seed = record.choice("marginal", ("weibull", "lognormal"), "weibull"), record.count("seed", 1, 0)
+        if section.reading.dry:
+            section.reading.unchecked.append("The load is inferred from its record only in a run.")
+            return stand_in
+        return _inferred(tuple(ranges), marginal, seed).load(**options)
+
+
+@functools.lru_cache(maxsize=1)  # for the variants
+def _inferred(ranges: tuple[float, ...], marginal: str, seed: int) -> Any:
+    from bayesfcg.calibration.load_record import infer_load
+
+    return infer_load(ranges, marginal, seed=seed)
 
 
 def _markov(section: Section) -> Load:

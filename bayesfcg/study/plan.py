@@ -1,53 +1,53 @@
 """Read a whole study file, and find its faults before anything is computed."""
 
+import hashlib
 import os
+import re
 import tomllib
-import warnings
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Self
 
-from bayesfcg.errors import InputError, suggest
+from bayesfcg._spread import Executor
+from bayesfcg.errors import InputError, gathered, suggest
 from bayesfcg.inspection.pod import POD
-from bayesfcg.io.bundled import bundled_folder
-from bayesfcg.mechanics.laws import Paris
 from bayesfcg.prediction.component import Component
 from bayesfcg.study.assess import Assessment
+from bayesfcg.study.bundled import bundled_studies
 from bayesfcg.study.component import ComponentPlan
 from bayesfcg.study.growth import GrowthSource, read_growth, read_sampling
 from bayesfcg.study.inspections import SECTIONS, InService
 from bayesfcg.study.pod import STAND_IN, Trials
-from bayesfcg.study.section import Section
+from bayesfcg.study.section import Input, Reading, Section
 
 _LARGEST = 5_000_000  # bytes
 
 
-def bundled_studies() -> dict[str, Path]:
-    """The studies that ship with the package, by name."""
-    return {path.stem: path for path in sorted(bundled_folder("models").glob("*.toml"))}
-
-
-def open_study(study: str | os.PathLike[str]) -> Section:
-    """Parse the file at a path, or the bundled study of that name."""
+def open_study(study: str | os.PathLike[str], dry: bool = False, executor: Executor = None) -> Section:
+    """Parse the file at a path, or the bundled study of that name. The keywords are those of `Reading`."""
     path, bundled = Path(study), bundled_studies()
-    if not path.is_file():
+    if not os.path.isfile(path):
         if str(study) not in bundled:
             hint = "" if path.suffix else f", and no bundled study has that name; {suggest(str(study), bundled)}"
             raise InputError(f"{study}: no such file{hint}")
         path = bundled[str(study)]
+    if path.stat().st_size > _LARGEST:
+        raise InputError(f"{path}: a study file may have at most {_LARGEST:,} bytes")
     try:
-        if path.stat().st_size > _LARGEST:
-            raise InputError(f"{path}: a study file may have at most {_LARGEST:,} bytes")
         raw = path.read_bytes()
         text = raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
-        return Section(tomllib.loads(text if "\n" in text else text.replace("\r", "\n")), path)
+        text = text if "\n" in text else text.replace("\r", "\n")
+        values = tomllib.loads(text)
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}") from None
     except UnicodeDecodeError as error:
         line = raw.count(b"\n", 0, error.start) + 1
         raise InputError(f"{path}: line {line} is not UTF-8 text; save the file as UTF-8") from None
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise InputError(f"{path}: not valid TOML: {error}") from None
+    except (ValueError, RecursionError) as error:
+        hint = "; in a path, write / instead of \\" if "\\" in text and re.search("scape|hex", str(error)) else ""
+        raise InputError(f"{path}: not valid TOML: {error}{hint}") from None
+    inputs = {path.name: Input(path, hashlib.sha256(raw).hexdigest())}
+    return Section(values, path, reading=Reading(text, dry, executor, inputs))
 
 
 @dataclass(frozen=True)
@@ -76,9 +76,8 @@ class Plan:
             study, seed, sampling, trials, growth, ComponentPlan.read(study, growth) if wanted else None, assessment
         )
         if plan.component and any(key in study for key in SECTIONS):
-            part = plan.component.build(growth.law or growth.saved or Paris(C=1e-8, m=3.0))
-            with warnings.catch_warnings(action="ignore"):  # the run reads these tables again, and reports then
-                if plan.in_service(part, STAND_IN if trials else None).inspections:
+            with gathered():  # the run reads these tables again, with the fitted curve, and reports then
+                if plan.in_service(plan.component.draft, STAND_IN if trials else None).inspections:
                     assessment.check_updated()
         return plan
 

@@ -2,12 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import asdict, dataclass
-from functools import cache, partial
-from typing import TYPE_CHECKING, Self
+from functools import partial
+from typing import TYPE_CHECKING, Any, Self
 
 from bayesfcg._kernels import Array
 from bayesfcg.inspection.pod import LINKS, POD, ExponentialPOD
 from bayesfcg.report.inspection_plots import plot_pod
+from bayesfcg.study import reuse
 from bayesfcg.study.objects import read_kind
 from bayesfcg.study.outcome import Outcome
 from bayesfcg.study.section import Section
@@ -21,12 +22,14 @@ STAND_IN = ExponentialPOD(1.0)
 
 @dataclass(frozen=True)
 class Trials:
-    """POD trials that wait to be fitted. ``hits`` is None for signals."""
+    """POD trials that wait to be fitted. ``hits`` is None for signals, and ``key`` stands for all the inputs."""
 
     section: Section
     sizes: Array
     hits: Array | None
+    options: dict[str, Any]
     fit: Callable[[], "FittedPOD"]
+    key: str
 
     @classmethod
     def read(cls, section: Section, seed: int) -> Self:
@@ -52,12 +55,13 @@ class Trials:
         with section.blame("file"):
             sizes, responses = read_trials(section.path("file"), kind, *(section.get(key, str, None) for key in table))
         fit = partial(fit_signal if kind == "signal" else fit_hit_miss, sizes, responses, **options)
-        return cls(section, sizes, None if kind == "signal" else responses, cache(fit))
+        key = reuse.fingerprint(kind, sizes, responses, options)
+        return cls(section, sizes, None if kind == "signal" else responses, options, fit, key)
 
     def run(self, outcome: Outcome) -> "FittedPOD":
         """Fit the curve and report it."""
-        with outcome.step("Fitting the POD curve"), self.section.blame():
-            curve = self.fit()
+        with self.section.blame():
+            curve = reuse.pod_curve(self.fit, self.key, outcome)
         outcome.results["pod"] = {
             "a50": curve.a50,
             "a90": curve.a90,

@@ -12,7 +12,7 @@ from bayesfcg.report.inspection_plots import plot_flaw, plot_history
 from bayesfcg.study.outcome import Outcome, quantiles
 
 
-def predict(part: Component, seed: int, outcome: Outcome) -> None:
+def predict(part: Component, seed: int, outcome: Outcome) -> LifeDistribution:
     """Add the predictions for a new part."""
     with outcome.step("Predicting life"):
         life = part.life(seed=seed)
@@ -21,9 +21,11 @@ def predict(part: Component, seed: int, outcome: Outcome) -> None:
         if last := _most_lives(life):
             sizes = part.size(np.linspace(0, last, 200), 2048, seed)
             outcome.figures["size"] = lambda axes: plots.plot_size(sizes, axes)
+        outcome.results["failure_modes"] = part.failure_modes(samples=1024, seed=seed)
+    return life
 
 
-def predict_updated(part: UpdatedComponent, seed: int, outcome: Outcome) -> None:
+def predict_updated(part: UpdatedComponent, seed: int, outcome: Outcome) -> LifeDistribution:
     """Add the predictions for an inspected part, with its flaw when new and now."""
     with outcome.step("Predicting the remaining life"):
         life, flaws = part.life(), part.size([0, part.cycles]).samples
@@ -36,6 +38,8 @@ def predict_updated(part: UpdatedComponent, seed: int, outcome: Outcome) -> None
         if last := part.cycles + _most_lives(life):
             sizes = part.size(np.linspace(0, last, 150), 2048)
             outcome.figures["size"] = lambda axes: plot_history(sizes, part.inspections, axes)
+        outcome.results["failure_modes"] = part.failure_modes()
+    return life
 
 
 def _initial_sizes(part: Component, seed: int) -> Array:

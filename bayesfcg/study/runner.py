@@ -1,66 +1,58 @@
 """Run a study by calling the public API."""
 
 import os
-import warnings
 from dataclasses import asdict
-from pathlib import Path
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from bayesfcg.errors import InputError, ResultWarning
+from bayesfcg._spread import Executor
+from bayesfcg.errors import announce, gathered
 from bayesfcg.inspection import UpdatedComponent, update
-from bayesfcg.inspection.pod import POD
 from bayesfcg.prediction.component import Component
 from bayesfcg.report import plots
-from bayesfcg.study import service
+from bayesfcg.report.inspection_plots import plot_pod
+from bayesfcg.report.posterior_plots import plot_chains, plot_prior
+from bayesfcg.study import reuse, service
 from bayesfcg.study.fem import describe_path
+from bayesfcg.study.inspections import InService
 from bayesfcg.study.outcome import Outcome, Steps, silent
+from bayesfcg.study.output import make_folder, write_results
 from bayesfcg.study.plan import Plan, open_study
 from bayesfcg.study.prediction import predict, predict_updated
+from bayesfcg.study.understood import input_tables
 from bayesfcg.study.variants import compare, read_variants
 
 if TYPE_CHECKING:
     from bayesfcg.calibration.result import Calibration
 
 
-def run_study(study: str | os.PathLike[str], out: str | os.PathLike[str], *, steps: Steps = silent) -> dict[str, Any]:
+def run_study(
+    study: str | os.PathLike[str], out: str | os.PathLike[str], *, steps: Steps = silent, executor: Executor = None
+) -> dict[str, Any]:
     """Run a study file, or a bundled study by name; write its outputs to the folder ``out``.
 
-    Returns what results.json holds. Every `ResultWarning` of the run is gathered under its ``"warnings"``.
+    Returns what results.json holds. Every `ResultWarning` of the run is gathered under its ``"warnings"``. A
+    `concurrent.futures` executor or a Dask client runs the fleet, Monte Carlo and collocation.
     """
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", ResultWarning)
-        file = open_study(study)
+    with gathered() as doubts:
+        file = open_study(study, executor=executor)
         plan, variants = Plan.read(file), [(variant, Plan.read(variant.study)) for variant in read_variants(file)]
-        outcome = Outcome(_folder(Path(out)), steps)
+        outcome = Outcome(make_folder(out, file), steps, executor)
         fit = _compute(plan, outcome)
         for variant, changed in variants:
             own = variant.outcome_within(outcome)
             _compute(changed, own, fit if variant.keeps_growth else None)
             variant.add_to(outcome, own)
         compare(file, outcome)
-    for other in (one for one in caught if one.category is not ResultWarning):
-        warnings.warn_explicit(other.message, other.category, other.filename, other.lineno)
-    doubts = dict.fromkeys(str(one.message) for one in caught if one.category is ResultWarning)
-    return outcome.write(plan.seed, list(doubts))
-
-
-def _folder(out: Path) -> Path:
-    try:
-        out.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"{out}: cannot make this output folder ({error.strerror})") from None
-    if not os.access(out, os.W_OK):
-        raise InputError(f"{out}: cannot write to this output folder")
-    return out
+        return write_results(outcome, file, plan.seed, doubts)
 
 
 def _compute(plan: Plan, outcome: Outcome, known: "Calibration | None" = None) -> "Calibration | None":
     """Do what the plan asks, and return its calibration. A ``known`` one is neither sampled nor reported again."""
     fit = known or plan.growth.saved
     if plan.growth.model and not fit:
-        with outcome.step("Calibrating") as progress, plan.study.blame("growth"):
-            fit = plan.growth.model.fit(**plan.sampling, seed=plan.seed, progress=progress)
-        fit.save(outcome.path("posterior.nc"))
+        with plan.study.blame("growth"):
+            fit = reuse.calibration(plan.growth.model, plan.sampling | {"seed": plan.seed}, outcome)
     if fit and not known:
         _describe(fit, outcome)
     if plan.component:
@@ -68,13 +60,18 @@ def _compute(plan: Plan, outcome: Outcome, known: "Calibration | None" = None) -
     elif fit:
         describe_path(fit.geometry, outcome)
     curve = plan.trials.run(outcome) if plan.trials else None
+    asked = None
     if plan.component:
-        _assess(plan, plan.component.build(fit or plan.growth.law), fit, curve, outcome)
+        part = plan.component.build(fit)
+        _assess(plan, part, fit, asked := plan.in_service(part, curve), outcome)
+    outcome.inputs[outcome.prefix] = list(input_tables(plan, asked))
     return fit
 
 
-def _assess(plan: Plan, part: Component, fit: "Calibration | None", curve: POD | None, outcome: Outcome) -> None:
-    study, seed, asked = plan.study, plan.seed, plan.in_service(part, curve)
+def _assess(plan: Plan, part: Component, fit: "Calibration | None", asked: InService, outcome: Outcome) -> None:
+    study, seed, life = plan.study, plan.seed, None
+    if pod := asked.first_pod:
+        outcome.figures.setdefault("pod", partial(plot_pod, pod))
     if asked.initial_flaw:
         with study.blame("initial_flaw"):
             part = service.infer_initial_flaw(part, asked.initial_flaw, seed, outcome)
@@ -83,10 +80,10 @@ def _assess(plan: Plan, part: Component, fit: "Calibration | None", curve: POD |
         if asked.inspections:
             with outcome.step("Updating with the inspections"):
                 subject = updated = update(part, asked.inspections, seed=seed)
-            predict_updated(updated, seed, outcome)
+            life = predict_updated(updated, seed, outcome)
         elif not plan.assessment.only_collocation:
-            predict(part, seed, outcome)
-        plan.assessment.run(subject, seed, outcome)
+            life = predict(part, seed, outcome)
+        plan.assessment.run(subject, seed, outcome, life)
     if asked.monitor and fit:
         with study.blame("monitor"):
             service.monitor(part, fit, *asked.monitor, seed, outcome)
@@ -99,6 +96,7 @@ def _assess(plan: Plan, part: Component, fit: "Calibration | None", curve: POD |
 
 
 def _describe(fit: "Calibration", outcome: Outcome) -> None:
+    announce(fit.warnings)
     covered = fit.population.coverage
     outcome.results["calibration"] = {
         "law": fit.model.law.kind,
@@ -111,3 +109,5 @@ def _describe(fit: "Calibration", outcome: Outcome) -> None:
     }
     outcome.figures["fit"] = lambda axes: plots.plot_fit(fit, axes)
     outcome.figures["rates"] = lambda axes: plots.plot_rates(fit, axes)
+    outcome.figures["priors"] = [partial(plot_prior, fit, name) for name in fit.model.priors]
+    outcome.figures["chains"] = [partial(plot_chains, fit, name) for name in [*fit.model.priors][:3]]

@@ -1,22 +1,52 @@
 """One table of a study file, read key by key with messages that name the place."""
 
+import hashlib
 import math
+import os
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from bayesfcg._parameters import UNITS
+from bayesfcg._spread import Executor
 from bayesfcg.errors import InputError, suggest
 from bayesfcg.io import units
 
 REQUIRED: Any = object()
+_LARGEST_INPUT = 2**33  # bytes
 _WORDS = {str: "text in quotes", bool: "true or false", list: "a list", dict: "a table", int: "a whole number"}
 
 
 class PlacedError(InputError):
     """An error whose message already says where it is."""
+
+
+class Input(NamedTuple):
+    """A file that a study has read. A named data set has no path."""
+
+    path: Path | None
+    sha256: str
+
+
+@dataclass(frozen=True)
+class Reading:
+    """What the sections of one study share.
+
+    Attributes
+    ----------
+    dry
+        Whether to put a stand-in where reading would compute, and to say in ``unchecked`` what that leaves open.
+    inputs
+        By the name that the study gives each.
+    """
+
+    text: str = ""
+    dry: bool = False
+    executor: Executor = None
+    inputs: dict[str, Input] = field(default_factory=dict)
+    unchecked: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -26,6 +56,7 @@ class Section:
     values: dict[str, Any]
     file: Path
     place: str = ""
+    reading: Reading = field(default_factory=Reading)
 
     def __contains__(self, key: str) -> bool:
         return key in self.values
@@ -73,17 +104,23 @@ class Section:
 
     def table(self, key: str, default: Any = REQUIRED) -> "Section":
         """A table within this one."""
-        return Section(self.get(key, dict, default), self.file, self._place_of(key))
+        return replace(self, values=self.get(key, dict, default), place=self._place_of(key))
 
     def tables(self, key: str) -> list["Section"]:
         """A list of tables, which may be absent. They are counted from 1."""
         items = self.get(key, list, [])
-        listed = Section({f"{key}[{i + 1}]": item for i, item in enumerate(items)}, self.file, self.place)
+        listed = replace(self, values={f"{key}[{i + 1}]": item for i, item in enumerate(items)})
         return [listed.table(name) for name in listed.values]
 
     def path(self, key: str) -> Path:
-        """A path, relative to the study file."""
-        return self.file.parent / Path(self.get(key, str)).expanduser()
+        """A path, relative to the study file. If it is that of a file, the file is recorded as an input."""
+        name = self.get(key, str)
+        path = self.file.parent / os.path.expanduser(name.replace("\0", "?"))
+        with suppress(OSError):  # its reader says what is wrong
+            if name not in self.reading.inputs and path.is_file() and path.stat().st_size <= _LARGEST_INPUT:
+                with path.open("rb") as file:
+                    self.reading.inputs[name] = Input(path, hashlib.file_digest(file, "sha256").hexdigest())
+        return path
 
     def number(self, key: str, unit: str | None = None, default: Any = REQUIRED) -> Any:
         """A plain number, or with a kind of ``unit``, a string with its unit, converted to the standard unit."""
@@ -107,6 +144,10 @@ class Section:
         return int(self.values[key])
 
     def _convert(self, value: Any, key: str, unit: Any) -> float:
+        if isinstance(value, str) and value.startswith("?"):
+            raise self.error("replace the ? with your value" + (", without quotes" if unit is None else ""), key)
+        if isinstance(value, int) and abs(value) > 1e300:
+            raise self.error("this number is too large", key)
         plain = isinstance(value, int | float) and not isinstance(value, bool) and not math.isnan(value)
         if unit is None:
             if not plain:

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from scipy.special import ndtr
 
+from bayesfcg._parameters import is_random
 from bayesfcg.inspection import Inspection, update
 from bayesfcg.inspection.planning import plan_inspections
-from bayesfcg.io.atomic import atomic_path
 from bayesfcg.prediction.component import Component
 from bayesfcg.prediction.tabulated import SCORES
 from bayesfcg.records import Specimen
@@ -52,7 +52,7 @@ def monitor(part: Component, fit: "Calibration", specimen: Specimen, until: floa
             2048,
         )
     end, grown = part.critical_size, np.maximum.accumulate(specimen.sizes)
-    failed = isinstance(end, float) and part.toughness is None and grown[-1] >= end
+    failed = end is not None and not is_random(end) and part.toughness is None and grown[-1] >= end
     # Toward failure the inverse square of the size is far closer to linear in the cycles than the size is.
     actual = np.interp(-(end**-2), -(grown**-2), specimen.cycles) - updated.cycles if failed else None
     outcome.results["monitor"] = {
@@ -75,11 +75,10 @@ def assess_fleet(
 
     when = {"horizon": options["horizon"], "cycles": max(cycles) if cycles and not options["horizon"] else None}
     with outcome.step("Updating the fleet") as progress:
-        fleet = update_fleet(part, **(options | when), seed=seed, progress=progress)
+        fleet = update_fleet(part, **(options | when), seed=seed, progress=progress, executor=outcome.executor)
     table = fleet.table
-    with atomic_path(outcome.path("fleet.csv")) as temporary:
-        texts = {name: table[name].map(escape_cell) for name in ("component", "warning", "error")}
-        table.assign(**texts).to_csv(temporary, index=False, float_format="%.9g", encoding="utf-8-sig")
+    texts = {name: table[name].map(escape_cell) for name in ("component", "warning", "error")}
+    outcome.attach("fleet.csv", table.assign(**texts).to_csv(index=False, float_format="%.9g"))
     assessed = table[table["error"] == ""]
     outcome.results["fleet"] = {
         "components": len(table),

@@ -1,27 +1,24 @@
 """``bayesfcg validate``: test the growth models of a study and of its variants on their own records."""
 
-import json
 import os
 from dataclasses import asdict, replace
 from functools import partial
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from bayesfcg import __version__, validation
-from bayesfcg.errors import InputError
-from bayesfcg.io.atomic import atomic_path
-from bayesfcg.prediction.forecasts import announce
-from bayesfcg.report.style import save_figure
+from bayesfcg import validation
+from bayesfcg._spread import Executor
+from bayesfcg.errors import InputError, announce, gathered
+from bayesfcg.io.atomic import write_together
+from bayesfcg.io.table import escape_cell
 from bayesfcg.report.validation_plots import plot_check, plot_pit
-from bayesfcg.study.outcome import FORMAT, Outcome, Steps, _strict, silent
+from bayesfcg.study.outcome import Outcome, Steps, silent
+from bayesfcg.study.output import document, draw, make_folder, to_json
 from bayesfcg.study.plan import Plan, open_study
-from bayesfcg.study.runner import _folder
 from bayesfcg.study.section import Section
 from bayesfcg.study.variants import read_variants
 from bayesfcg.validation.astm import METHODS
-from bayesfcg.validation.holdout import gathered
 from bayesfcg.validation.leave_one_out import observable, same_records
 
 if TYPE_CHECKING:
@@ -33,28 +30,29 @@ _LEAST = {"folds": 2, "readings": 1, "samples": 256}
 
 
 def validate_study(
-    study: str | os.PathLike[str], out: str | os.PathLike[str], *, steps: Steps = silent
+    study: str | os.PathLike[str], out: str | os.PathLike[str], *, steps: Steps = silent, executor: Executor = None
 ) -> dict[str, Any]:
     """Validate a study file, or a bundled study by name; write its outputs to the folder ``out``.
 
-    Returns what validation.json holds.
+    Returns what validation.json holds. A `concurrent.futures` executor or a Dask client runs the folds.
     """
     with gathered() as doubts:
         file = open_study(study)
         section, models = file.table("validate", {}), _read_models(file)
-        options, outcome = _read_options(section), Outcome(_folder(Path(out)), steps)
+        options, outcome = _read_options(section), Outcome(make_folder(out, file), steps)
         seed, fits, held, reports = file.count("seed", 1, least=0), {}, {}, {}
         for name, (model, sampling, prefix) in models.items():
             with gathered() as own, section.blame():
                 with steps(f"{name}: Forecasting held-out specimens") as progress:
-                    held[name] = validation.hold_out(model, **options, seed=seed, progress=progress, **sampling)
+                    held[name] = validation.hold_out(
+                        model, **options, seed=seed, progress=progress, executor=executor, **sampling
+                    )
                 with steps(f"{name}: Calibrating on all specimens") as progress:
                     fits[name] = model.fit(**sampling, seed=seed, progress=progress)
                 reports[name] = _report(fits[name], held[name], seed, outcome, prefix)
             announce(f"{name}: {doubt}" for doubt in own)
         first = next(iter(models))
         results = {
-            **{"format": FORMAT, "version": __version__, "seed": seed},
             "target": held[first].target,
             "models": reports,
             "ranking": _rows(validation.rank(held).rename_axis("model")),
@@ -66,12 +64,9 @@ def validate_study(
             outcome,
             "forecasts",
         )
-    results = _strict(results | {"warnings": doubts})
-    with atomic_path(outcome.path("validation.json")) as temporary:
-        temporary.write_text(json.dumps(results, indent=2, allow_nan=False) + "\n", encoding="utf-8")
-    with steps("Drawing"):
-        for name, draw in outcome.figures.items():
-            save_figure(draw, outcome.path(f"{name}.png"))
+    pictures = {f"{name}.png": png for name, png in draw(outcome, doubts).items()}
+    results = document(results, file, seed, doubts)
+    write_together(outcome.folder, outcome.files | pictures | {"validation.json": to_json(results)})
     return results
 
 
@@ -150,5 +145,5 @@ def _rows(table: pd.DataFrame) -> list[Any]:
 
 
 def _write(table: pd.DataFrame, outcome: Outcome, name: str) -> None:
-    with atomic_path(outcome.path(f"{name}.csv")) as temporary:
-        table.to_csv(temporary, float_format="%.6g")
+    escaped = table.reset_index().map(lambda cell: escape_cell(cell) if isinstance(cell, str) else cell)
+    outcome.attach(f"{name}.csv", escaped.to_csv(index=False, float_format="%.6g"))

@@ -1,12 +1,13 @@
 """``[[variants]]``: the same study again with some keys changed, and ``[compare]``, which plots their pf."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from bayesfcg.report.comparison import plot_variants
 from bayesfcg.study.outcome import Outcome
 from bayesfcg.study.section import Section
 
+_MOST = 500
 _OWN = ("name", "x", "reference")
 _SWITCHES = ("kind", "dist", "law", "scatter", "posterior")
 
@@ -23,8 +24,14 @@ class Variant:
     keeps_growth: bool
 
     def outcome_within(self, whole: Outcome) -> Outcome:
-        """An empty outcome whose steps and files carry this variant's name or number."""
-        return Outcome(whole.folder, lambda step: whole.step(f"{self.name}: {step}"), prefix=f"variant-{self.number}-")
+        """An outcome with results and figures of its own, whose steps and files carry this variant's name or number."""
+        return replace(
+            whole,
+            step=lambda step: whole.step(f"{self.name}: {step}"),
+            prefix=f"variant-{self.number}-",
+            results={},
+            figures={},
+        )
 
     def add_to(self, whole: Outcome, own: Outcome) -> None:
         """Put the variant's results and figures into those of the whole study."""
@@ -37,6 +44,9 @@ def read_variants(study: Section) -> list[Variant]:
     """The study's variants, which may be none."""
     base, variants = {key: value for key, value in study.values.items() if key not in ("variants", "compare")}, []
     study.table("compare", {}).allow("label")
+    study.table("compare", {}).get("label", str, "")
+    if len(study.tables("variants")) > _MOST:
+        raise study.error(f"a study may have at most {_MOST} variants", "variants")
     for number, section in enumerate(study.tables("variants"), 1):
         changes, given = {k: v for k, v in section.values.items() if k not in _OWN}, section.table("reference", {})
         if "compare" in study:
@@ -47,7 +57,7 @@ def read_variants(study: Section) -> list[Variant]:
                 section.get("name", str),
                 section.number("x", default=None),
                 {key: given.number(key) for key in given.values},
-                Section(_merged(base, changes), study.file, section.place),
+                replace(section, values=_merged(base, changes)),
                 not changes.keys() & {"tests", "growth", "sampling"},
             )
         )

@@ -1,8 +1,6 @@
 """Forecast the remaining life of specimens that the calibration has not seen."""
 
-import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -11,12 +9,12 @@ import pandas as pd
 from scipy import stats
 
 from bayesfcg._kernels import Array
+from bayesfcg._spread import Executor, spread
 from bayesfcg.calibration.model import CalibrationModel
 from bayesfcg.calibration.result import Calibration
-from bayesfcg.errors import InputError, ResultWarning
+from bayesfcg.errors import InputError, announce, gathered
 from bayesfcg.inspection import Inspection, update
 from bayesfcg.prediction.component import Component
-from bayesfcg.prediction.forecasts import announce
 from bayesfcg.reliability.simulation import child_generator, whole_number
 from bayesfcg.scatter.paths import Path
 from bayesfcg.validation.scores import score, summarise
@@ -71,6 +69,7 @@ def hold_out(
     samples: int = 1024,
     seed: int = 1,
     progress: Callable[[float], None] | None = None,
+    executor: Executor = None,
     **sampling: Any,
 ) -> HoldOut:
     """Calibrate without each fold of whole specimens in turn, and forecast their lives from part-way.
@@ -86,6 +85,8 @@ def hold_out(
         Their sd is the fitted gauge error with any residual of the model, and at least 0.2 % of the size.
     samples
         The size of each forecast.
+    executor
+        A `concurrent.futures` executor or a Dask client, to run the folds.
     sampling
         Keywords of `CalibrationModel.fit`.
     """
@@ -94,25 +95,29 @@ def hold_out(
     if len(paths) < 3:
         raise InputError(f"holding specimens out needs at least 3 of them, not {len(paths)}")
     folds, samples = min(whole_number(folds, "folds", 2), len(paths)), whole_number(samples, "samples", 256)
-    target = common_target(paths, names, target)
-    shown = _shown(paths, cuts, target, whole_number(readings, "readings"))
-    order, rows = child_generator(seed, 2).permutation(len(paths)), []
-    with gathered() as doubts:
-        for fold in range(folds):
-            unseen = order[fold::folds]
-            rest = [one for i, one in enumerate(tests.specimens) if i not in unseen]
+    end = common_target(paths, names, target)
+    shown = _shown(paths, cuts, end, whole_number(readings, "readings"))
+    order, rows, doubts = child_generator(seed, 2).permutation(len(paths)), list[Any](), list[str]()
+
+    def run_fold(unseen: np.ndarray) -> tuple[list[dict[str, Any]], list[str]]:
+        with gathered() as own:
+            rest, scored = [one for i, one in enumerate(tests.specimens) if i not in unseen], []
             fit = replace(model, specimens=rest).fit(seed=seed, **sampling)
             values = np.median(fit._likelihood_arguments(), axis=0)
             errors = values[-1], fit.model._density.likelihood.unexplained_sd(values)
-            for done, i in enumerate(unseen, 1):
-                part = _component(fit, tests.load_of(tests.specimens[i]), paths[i], errors[0], target)
+            for i in unseen:
+                part = _component(fit, tests.load_of(tests.specimens[i]), paths[i], errors[0], end)
                 for cut, chosen in shown[i].items():
                     for kind, found in _forecasts(part, paths[i], chosen, np.hypot(*errors), samples, seed + int(i)):
-                        rows.append({"specimen": names[i], "cut": cut, "forecast": kind, **found})
-                if progress:
-                    progress((fold + done / len(unseen)) / folds)
+                        scored.append({"specimen": names[i], "cut": cut, "forecast": kind, **found})
+        return scored, own
+
+    for done, (scored, own) in enumerate(spread(run_fold, [order[i::folds] for i in range(folds)], executor), 1):
+        rows, doubts = rows + scored, doubts + own
+        if progress:
+            progress(done / folds)
     forecasts = pd.DataFrame(rows).sort_values(["specimen", "cut"], kind="stable", ignore_index=True)
-    return HoldOut(target, forecasts, announce(_condensed(doubts)))
+    return HoldOut(end, forecasts, announce(_condensed(doubts)))
 
 
 def _shown(paths: list[Path], cuts: Sequence[float] | None, target: float, count: int) -> list[dict[float, Any]]:
@@ -159,19 +164,6 @@ def _forecasts(
             announce(["The model finds a specimen's history impossible; that counts as a forecast of no life left."])
             lives = np.zeros(1)
         yield kind, score(lives, truth)
-
-
-@contextmanager
-def gathered() -> Iterator[list[str]]:
-    """Keep back each `ResultWarning`. The list holds their distinct texts once the block has ended."""
-    doubts: list[str] = []
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", ResultWarning)
-        yield doubts
-    for one in caught:
-        if one.category is not ResultWarning:
-            warnings.warn_explicit(one.message, one.category, one.filename, one.lineno)
-    doubts += dict.fromkeys(str(one.message) for one in caught if one.category is ResultWarning)
 
 
 def _condensed(doubts: list[str]) -> list[str]:

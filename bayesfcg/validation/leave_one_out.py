@@ -9,8 +9,7 @@ import xarray as xr
 from bayesfcg.calibration import _versions
 from bayesfcg.calibration.model import CalibrationModel
 from bayesfcg.calibration.result import Calibration
-from bayesfcg.errors import InputError
-from bayesfcg.prediction.forecasts import announce
+from bayesfcg.errors import InputError, announce
 
 _LARGEST_K = 0.7
 

@@ -54,14 +54,14 @@ def test_a_mix_of_results_equals_a_grid():
 def test_pf_of_1e_7_after_updating_equals_a_grid():
     start, C, weights = grid(9, 2500)
     weights *= (1 - POD(start)) * (1 - POD(size_after(start, C, 1e5))) * (life(start, C) > 1e5)
-    exact = np.average(life(start, C) <= 2.5e5, weights=weights)
+    exact = np.average(life(start, C) <= 3.5e5, weights=weights)
     assert 1e-8 < exact < 1e-6
     updated = fcg.update(PART, [fcg.Inspection(cycles, "not-found", pod=POD) for cycles in (0, 1e5)])
-    found = updated.failure_probability(2.5e5)
+    found = updated.failure_probability(3.5e5)
     assert found.converged and found.pf == pytest.approx(exact, rel=0.15)
     assert updated.failure_probability(5e4).pf == 0
     with pytest.raises(fcg.InputError, match="form is refused for an inspected part"):
-        updated.failure_probability(2.5e5, "form")
+        updated.failure_probability(3.5e5, "form")
 
 
 def test_one_surprising_precise_reading_does_not_collapse_and_is_reported():

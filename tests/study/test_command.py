@@ -92,7 +92,7 @@ def test_a_study_calibrates_and_another_reuses_its_posterior(command, tmp_path, 
         code, _, err = command("run", tmp_path / f"{name}.toml", "--out", tmp_path / name)
         assert code == 0 and "WARNING: The result extrapolates" in err
     found = results(tmp_path / "fit")
-    assert found == results(tmp_path / "use")
+    assert found | {"inputs": None} == results(tmp_path / "use") | {"inputs": None}
     assert found["calibration"]["parameters"]["m"]["mean"] == pytest.approx(
         panel_fit.summary().at["m", "mean"], abs=0.01
     )

@@ -8,15 +8,10 @@ import pytest
 
 import bayesfcg as fcg
 from bayesfcg.mechanics.fem._libraries import missing
-from bayesfcg.study.plan import bundled_studies
+from bayesfcg.study.bundled import bundled_studies
 
 pytestmark = pytest.mark.slow
-SUPPORTED = ("core", "inspect", "methods")
-CASES = [
-    path
-    for path in sorted((Path(__file__).parents[3] / "shared/cases").glob("*.toml"))
-    if path.name.startswith(SUPPORTED)
-]
+CASES = sorted((Path(__file__).parents[3] / "shared/cases").glob("*.toml"))
 
 
 @pytest.mark.parametrize("study", CASES or [None], ids=lambda path: path and path.stem)
@@ -39,4 +34,5 @@ def test_bundled_study(name, tmp_path, monkeypatch):
         (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(reason)
     results = fcg.run_study(name, tmp_path)
     assert results == json.loads((tmp_path / "results.json").read_text())
-    assert not [doubt for doubt in results["warnings"] if "posterior may be wrong" in doubt]
+    assert not [doubt for doubt in results["warnings"] if "posterior may be wrong" in doubt or "be drawn" in doubt]
+    assert (tmp_path / "report.html").read_text(encoding="utf-8").count("<img") == len([*tmp_path.glob("*.png")])

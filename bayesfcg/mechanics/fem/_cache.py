@@ -6,12 +6,13 @@ import functools
 import hashlib
 import json
 import os
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
+from bayesfcg._spread import Executor, spread
 from bayesfcg.errors import InputError
 from bayesfcg.io.atomic import atomic_path
 from bayesfcg.mechanics.fem._libraries import library, missing
@@ -38,19 +39,20 @@ class Job(NamedTuple):
         return _digest(json.dumps(json.loads(text, parse_int=float)))
 
 
-def paths_of(jobs: Sequence[Job], saved: str = "") -> list[CrackPath]:
+def paths_of(jobs: Sequence[Job], saved: str = "", executor: Executor = None) -> list[CrackPath]:
     """The path of each job. ``saved`` is a `record`, which serves the job that it was made for and no other."""
     keyed, found = {job.key: job for job in jobs}, {}
     for key, job in keyed.items():
         if path := _parse(saved, job) or _parse(_MEMORY.get(key, ""), job) or _parse(_read(key), job):
             found[key] = path
     wanted = {key: job for key, job in keyed.items() if key not in found}
-    for (key, job), text in zip(wanted.items(), _compute(list(wanted.values())), strict=True):
+    for (key, job), text in zip(wanted.items(), _compute(list(wanted.values()), executor), strict=True):
         if not (path := _parse(text, job)):
             raise InputError("the finite-element solution is undefined (NaN); check the plate's dimensions and loads")
         if len(_MEMORY) >= _MOST_REMEMBERED:
             _MEMORY.clear()
         found[key], _MEMORY[key] = path, text
+        _write(key, text)
     return [found[job.key] for job in jobs]
 
 
@@ -68,23 +70,25 @@ def _parse(text: str, job: Job) -> CrackPath | None:
     return path_of(job.plate, job.refinement, **json.loads(body))
 
 
-def _compute(jobs: list[Job]) -> list[str]:
+def _compute(jobs: list[Job], executor: Executor) -> Iterable[str]:
     if jobs and (reason := missing()):
         raise InputError(reason)
-    if len(jobs) < 2:
-        return [_run(job, _file(job.key)) for job in jobs]
+    if executor is not None or len(jobs) < 2:
+        return spread(_run, jobs, executor)
     joblib = library("joblib")
-    pool = joblib.Parallel(min(len(jobs), joblib.cpu_count()), batch_size=1)
-    return list(pool(joblib.delayed(_run)(job, _file(job.key)) for job in jobs))
+    pool = joblib.Parallel(min(len(jobs), joblib.cpu_count()), batch_size=1, return_as="generator")
+    return pool(joblib.delayed(_run)(job) for job in jobs)
 
 
-def _run(job: Job, file: Path) -> str:
-    text = record(job, grow(job.plate, job.increment, max_length=job.max_length, refinement=job.refinement))
+def _run(job: Job) -> str:
+    return record(job, grow(job.plate, job.increment, max_length=job.max_length, refinement=job.refinement))
+
+
+def _write(key: str, text: str) -> None:
     with contextlib.suppress(OSError):  # without a writable folder there is only the memory
-        file.parent.mkdir(parents=True, exist_ok=True)
-        with atomic_path(file) as temporary:
+        _file(key).parent.mkdir(parents=True, exist_ok=True)
+        with atomic_path(_file(key)) as temporary:
             temporary.write_text(text, encoding="ascii")
-    return text
 
 
 def _read(key: str) -> str:

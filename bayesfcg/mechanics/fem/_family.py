@@ -12,6 +12,7 @@ from scipy.special import ndtr, roots_hermitenorm
 
 from bayesfcg._kernels import Array
 from bayesfcg._parameters import Domain, Value, is_random, median
+from bayesfcg._spread import Executor
 from bayesfcg.errors import InputError
 from bayesfcg.mechanics.fem._cache import Job, paths_of
 from bayesfcg.mechanics.fem.features import Hole
@@ -51,7 +52,7 @@ class Family:
     doubts: tuple[str, ...] = ()
 
     @classmethod
-    def of(cls, job: Job, points: int, saved: str) -> Self:
+    def of(cls, job: Job, points: int, saved: str, executor: Executor) -> Self:
         """Run the grid, the median plate, and two plates for each variable that check the surface in its tails."""
         variables = {name: value for name, (value, _) in uncertain_dimensions(job.plate).items()}
         if (count := points ** len(variables)) > _MOST_PATHS:
@@ -69,7 +70,7 @@ class Family:
                 checks.append(values)
             except InputError as error:
                 doubts.append(f"The geometry is impossible in a tail, where K is only extrapolated: {error}.")
-        central, *paths = paths_of(jobs, saved)
+        central, *paths = paths_of(jobs, saved, executor)
         for values, path in zip(grid, paths, strict=False):
             if path.stop != central.stop:
                 raise InputError(

@@ -1,7 +1,7 @@
 """A computed crack path as an ordinary geometry."""
 
 import functools
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import KW_ONLY, InitVar, dataclass, field
 from numbers import Integral
 from typing import Any, ClassVar
 
@@ -9,6 +9,7 @@ import numpy as np
 
 from bayesfcg._kernels import Array
 from bayesfcg._parameters import Domain, Value, setting
+from bayesfcg._spread import Executor
 from bayesfcg.errors import InputError
 from bayesfcg.mechanics.fem._cache import Job, record
 from bayesfcg.mechanics.fem._family import Family, severs, uncertain_dimensions
@@ -34,6 +35,8 @@ class FiniteElementGeometry(Geometry):
         One of them: the stress (MPa) or the force (kN) of a load that the plate's own loads stand for.
     points
         Collocation points for each uncertain dimension.
+    executor
+        Runs their paths, in place of a process for each core.
     """
 
     kind: ClassVar[str] = "finite-element"
@@ -45,11 +48,12 @@ class FiniteElementGeometry(Geometry):
     max_length: float | None = setting("length", default=None)
     refinement: float = setting(default=1.0)
     points: int = setting(default=3)
+    executor: InitVar[Executor] = None
     # The path travels in a saved calibration, which then opens without Gmsh.
     _saved: str = setting(default="", repr=False, compare=False)
     _family: Family = field(init=False, repr=False, compare=False, metadata={"setting": True})
 
-    def __post_init__(self) -> None:
+    def __post_init__(self, executor: Executor) -> None:  # type: ignore[override]
         if not isinstance(self.plate, Plate):
             raise InputError(f"plate must be a Plate, not {type(self.plate).__name__}")
         given = [name for name in ("reference_stress", "reference_force") if getattr(self, name) is not None]
@@ -65,7 +69,7 @@ class FiniteElementGeometry(Geometry):
         vars(self).update({name: value for name, (value, _) in uncertain.items()})
         vars(self)["domains"] = functools.partial(dict, {name: domain for name, (_, domain) in uncertain.items()})
         job = Job(self.plate, self.increment, self.max_length, self.refinement)
-        family = Family.of(job, self.points, self._saved)
+        family = Family.of(job, self.points, self._saved, executor)
         vars(self).update(_family=family, _saved=record(job._replace(plate=family.central.plate), family.central))
 
     @property

@@ -60,7 +60,8 @@ def test_closing_later_and_overlapping_faces_are_told(solver, strip):
         ends = [fem.Traction((0, s * mouth), (0, s * back), along=[(0, s * 50), (20, s * 50)]) for s in (1, -1)]
         return strip(size, tractions=ends)
 
-    geometry = fem.FiniteElementGeometry(bent(6, 1, -4), 1, reference_stress=1)
+    # By the handbook factors, a bending stress of 2.35 on a mean of −1.35 gives K = 0 near 8.6 mm.
+    geometry = fem.FiniteElementGeometry(bent(6, 1, -3.7), 1, reference_stress=1)
     assert geometry.path.K_I[-1] < 0 < geometry.path.K_I[-2]
     assert geometry.max_size() == pytest.approx(geometry.path.size[-2])
     assert "The crack closes at a length of 9 mm" in geometry.warnings[-1]

@@ -1,0 +1,29 @@
+"""Rates and lives so far from those of metals that a unit has probably slipped."""
+
+import numpy as np
+
+from bayesfcg._kernels import Array
+from bayesfcg.mechanics.laws import GrowthLaw
+from bayesfcg.mechanics.laws.base import rates
+
+_DK = 20.0  # MPa·√m, at which structural metals grow by about 1e-5 to 1e-2 mm/cycle
+_RATES, _LIVES = (2e-6, 0.2), (10, 1e12)
+
+
+def rate_slips(law: GrowthLaw, advice: str) -> list[str]:
+    """A warning about a law whose parameters are numbers or samples."""
+    rate = float(np.median(rates(law, _DK, 0.1, 10.0)))
+    if not 0 < rate < np.inf or _RATES[0] <= rate <= _RATES[1]:
+        return []
+    return [
+        f"The law gives {rate:.2g} mm/cycle at ΔK = {_DK:g} MPa·√m, where metals have about 1e-5 to 1e-2. "
+        f"A unit may have slipped: check {advice}."
+    ]
+
+
+def life_slips(lives: Array) -> list[str]:
+    """A warning about the finite lives of cracks that grow."""
+    life = float(np.median(lives))
+    if _LIVES[0] <= life <= _LIVES[1]:
+        return []
+    return [f"The typical life is {life:.2g} cycles. A unit may have slipped: check the load, the sizes and C."]

@@ -1,0 +1,99 @@
+"""The output folder, and what a run writes to it."""
+
+import json
+import math
+import os
+import platform
+import re
+from collections.abc import Iterable
+from contextlib import suppress
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from bayesfcg import __version__
+from bayesfcg.errors import InputError
+from bayesfcg.io.atomic import write_together
+from bayesfcg.report.page import render
+from bayesfcg.report.style import picture
+from bayesfcg.study.outcome import Outcome
+from bayesfcg.study.section import Section
+
+FORMAT = 1
+_LIBRARIES = ("numpy", "scipy", "numba", "pymc", "nutpie", "arviz")
+_OUTPUTS = re.compile(r"(variant-\d+-)?(results\.json|report\.html|(fleet|design-load|forecasts|rates)\.csv)", re.I)
+
+
+def make_folder(out: str | os.PathLike[str], study: Section) -> Path:
+    """Make the output folder, unless an output could overwrite one of the study's inputs there."""
+    folder = Path(out)
+    for path in (one.path for one in study.reading.inputs.values() if one.path):
+        if _OUTPUTS.fullmatch(path.name) and path.resolve().parent == folder.resolve():
+            raise InputError(f"{path}: an output of that name could overwrite this input; choose another output folder")
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"{folder}: cannot make this output folder ({error.strerror})") from None
+    if not os.access(folder, os.W_OK):
+        raise InputError(f"{folder}: cannot write to this output folder")
+    return folder
+
+
+def write_results(outcome: Outcome, study: Section, seed: int, doubts: list[str]) -> dict[str, Any]:
+    """Write results.json, the report, the tables and the figures, and return what the JSON holds."""
+    pictures = draw(outcome, doubts)
+    files = outcome.files | {f"{name}.png": png for name, png in pictures.items()}
+    results = document(outcome.results | {"files": [*files]}, study, seed, doubts)
+    page = render(study.file.stem, results, outcome.inputs, pictures, study.reading.text)
+    stale = set(_earlier_files(outcome.folder)) - files.keys()
+    write_together(outcome.folder, files | {"report.html": page.encode(), "results.json": to_json(results)})
+    for name in stale:  # beside the new results, an old fleet.csv or plot would pass for new
+        with suppress(OSError):
+            (outcome.folder / name).unlink()
+    return results
+
+
+def draw(outcome: Outcome, doubts: list[str]) -> dict[str, bytes]:
+    """Each figure as PNG. One that fails adds to the ``doubts``, and does not lose the results."""
+    pictures = {}
+    with outcome.step("Drawing"):
+        for name, figure in outcome.figures.items():
+            try:
+                pictures[name] = picture(figure)
+            except (ValueError, ArithmeticError, IndexError) as error:
+                doubts.append(f"The figure '{name}' could not be drawn: {error}")
+    return pictures
+
+
+def document(results: dict[str, Any], study: Section, seed: int, doubts: Iterable[str]) -> dict[str, Any]:
+    """The results with their format, warnings and origin, as plain values."""
+    origin = {
+        "inputs": [{"file": name, "sha256": one.sha256} for name, one in study.reading.inputs.items()],
+        "environment": {"python": platform.python_version()} | {name: version(name) for name in _LIBRARIES},
+    }
+    return _strict({"format": FORMAT, "version": __version__, "seed": seed, **results, "warnings": [*doubts], **origin})
+
+
+def to_json(results: dict[str, Any]) -> bytes:
+    """A `document` as strict JSON."""
+    return (json.dumps(results, indent=2, allow_nan=False) + "\n").encode()
+
+
+def _earlier_files(folder: Path) -> list[str]:
+    try:
+        names = json.loads((folder / "results.json").read_bytes())["files"]
+        return [name for name in names if re.fullmatch(r"[\w-]+\.(png|csv)", name)]
+    except (OSError, ValueError, KeyError, TypeError, RecursionError):
+        return []
+
+
+def _strict(value: Any) -> Any:
+    """Plain Python values, with null for what is infinite or undefined."""
+    if isinstance(value, dict):
+        return {key: _strict(item) for key, item in value.items()}
+    if isinstance(value, list | tuple | np.ndarray):
+        return [_strict(item) for item in value]
+    value = value.item() if isinstance(value, np.generic) else value
+    return None if isinstance(value, float) and not math.isfinite(value) else value

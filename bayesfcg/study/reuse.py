@@ -1,0 +1,72 @@
+"""Take a posterior from the output folder, instead of sampling it again, if nothing that it depends on has changed."""
+
+import hashlib
+import json
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from bayesfcg import __version__
+from bayesfcg.errors import InputError, announce
+from bayesfcg.io.atomic import atomic_path
+from bayesfcg.study.outcome import Outcome
+
+if TYPE_CHECKING:
+    from bayesfcg.calibration.model import CalibrationModel
+    from bayesfcg.calibration.result import Calibration
+    from bayesfcg.inspection.pod_fit import FittedPOD
+
+
+def calibration(model: "CalibrationModel", sampling: dict[str, Any], outcome: Outcome) -> "Calibration":
+    """The model's fit with these keywords. A new one is saved at once, so that no later failure loses it."""
+    from bayesfcg.calibration.description import encode
+    from bayesfcg.calibration.storage import load_calibration
+
+    parts, path = (model.law, model.geometry, model.load, model.scatter), outcome.path("posterior.nc")
+    records = [(one.name, one.stress_range, one.ratio, one.cycles, one.sizes) for one in model.specimens]
+    key = fingerprint(encode([parts, model.gauge_sd, records]), sampling)
+    # A user's own class may have a new formula under its old name.
+    if all(type(part).__module__.startswith("bayesfcg.") for part in parts):
+        with suppress(InputError):
+            saved = load_calibration(path)
+            if saved.posterior.attrs.get("fingerprint") == key:
+                with outcome.step(f"Reusing {path.name}, since the tests and the model are the same"):
+                    return saved
+    with outcome.step("Calibrating") as progress:
+        fit = model.fit(**sampling, progress=progress)
+    fit.posterior.attrs["fingerprint"] = key
+    fit.save(path)
+    return fit
+
+
+def pod_curve(fit: Callable[[], "FittedPOD"], key: str, outcome: Outcome) -> "FittedPOD":
+    """The result of ``fit``, whose inputs have the `fingerprint` ``key``. Its draws are kept in pod.nc."""
+    import xarray as xr
+
+    from bayesfcg.calibration.sampler import Diagnostics
+    from bayesfcg.inspection.pod_fit import FittedPOD
+
+    for path in (outcome.folder / "pod.nc", outcome.path("pod.nc")):
+        with suppress(OSError, KeyError, ValueError, TypeError, RuntimeError):
+            saved = xr.load_dataset(path, engine="h5netcdf")
+            if saved.attrs["fingerprint"] == key:
+                link, log_size, diagnostics, doubts = json.loads(saved.attrs["fit"])
+                draws = saved["location"].to_numpy(), saved["spread"].to_numpy()
+                return FittedPOD(*draws, link, log_size, Diagnostics(**diagnostics), announce(doubts))
+    with outcome.step("Fitting the POD curve"):
+        curve = fit()
+    described = json.dumps([curve.link, curve.log_size, asdict(curve.diagnostics), curve.warnings])
+    attributes = {"bayesfcg_format": 1, "fingerprint": key, "fit": described}
+    with atomic_path(path) as temporary:
+        kept = xr.Dataset({"location": ("draw", curve.location), "spread": ("draw", curve.spread)}, attrs=attributes)
+        temporary.write_bytes(kept.to_netcdf(engine="h5netcdf"))
+    return curve
+
+
+def fingerprint(*inputs: Any) -> str:
+    """A digest of plain values and arrays, and of the package's version."""
+    text = json.dumps([__version__, *inputs], sort_keys=True, default=lambda value: np.asarray(value).tolist())
+    return hashlib.sha256(text.encode()).hexdigest()
