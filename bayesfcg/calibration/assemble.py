@@ -92,8 +92,13 @@ def _doubts(model: "CalibrationModel", draws: dict[str, Array]) -> list[str]:
     found = [
         f"Specimen '{specimen.name}' has readings at one cycle count only, so it says nothing about growth."
         for specimen in model.specimens
-        if specimen not in used
+        if not np.ptp(specimen.cycles)
     ]
+    if dense := sum(len(specimen.cycles) > model.max_readings for specimen in model.specimens):
+        found.append(
+            f"{dense} of the specimens had over {model.max_readings:,} readings, and that many of each were used, "
+            "evenly spread. Raise max_readings to use more."
+        )
     if len(used) < _FEW_SPECIMENS:
         found.append(
             f"With {len(used)} specimen{'s' * (len(used) > 1)}, the scatter between parts rests mostly on its prior."

@@ -1,7 +1,7 @@
 """The statistical model of a set of tests."""
 
 from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -18,6 +18,7 @@ from bayesfcg.mechanics.experiment import Experiment
 from bayesfcg.mechanics.geometries import Geometry
 from bayesfcg.mechanics.laws import GrowthLaw
 from bayesfcg.records import Specimen
+from bayesfcg.reliability.simulation import whole_number
 from bayesfcg.scatter import RandomField, Scatter
 
 if TYPE_CHECKING:
@@ -39,6 +40,8 @@ class CalibrationModel:
         Those of the tests. A specimen's own stress range and ratio replace the load's.
     gauge_sd
         The standard deviation of one size reading in mm: a number, a prior, or None for the default prior.
+    max_readings
+        A specimen with more readings, as from a data logger, is thinned evenly to this many, with a warning.
     """
 
     specimens: Sequence[Specimen] = field(repr=False)
@@ -48,6 +51,7 @@ class CalibrationModel:
     _: KW_ONLY
     scatter: Scatter = field(default_factory=RandomField)
     gauge_sd: Value = None
+    max_readings: int = 500
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "specimens", tuple(self.specimens))
@@ -68,7 +72,8 @@ class CalibrationModel:
 
     @cached_property
     def _tests(self) -> Experiment:
-        usable = tuple(specimen for specimen in self.specimens if np.ptp(specimen.cycles) > 0)
+        most = whole_number(self.max_readings, "max_readings", least=2)
+        usable = tuple(_thinned(specimen, most) for specimen in self.specimens if np.ptp(specimen.cycles) > 0)
         return Experiment(usable, self.geometry, self.load)
 
     @cached_property
@@ -198,6 +203,14 @@ class CalibrationModel:
         return predictive_curves(self._tests, prior_population(self, curves, seed), specimen, curves, seed)
 
 
+def _thinned(specimen: Specimen, most: int) -> Specimen:
+    """The choice does not depend on the sizes, so the model holds for those that are kept as it does for all."""
+    if len(specimen.cycles) <= most:
+        return specimen
+    kept = np.linspace(0, len(specimen.cycles) - 1, most).round().astype(int)
+    return replace(specimen, cycles=specimen.cycles[kept], sizes=specimen.sizes[kept])
+
+
 def calibrate(
     specimens: Sequence[Specimen],
     law: GrowthLaw,
@@ -206,8 +219,11 @@ def calibrate(
     *,
     scatter: Scatter | None = None,
     gauge_sd: Value = None,
+    max_readings: int = CalibrationModel.max_readings,
     **sampling: Any,
 ) -> "Calibration":
     """Build a `CalibrationModel` and fit it. The other keywords, such as ``seed``, go to `CalibrationModel.fit`."""
-    model = CalibrationModel(specimens, law, geometry, load, scatter=scatter or RandomField(), gauge_sd=gauge_sd)
+    model = CalibrationModel(
+        specimens, law, geometry, load, scatter=scatter or RandomField(), gauge_sd=gauge_sd, max_readings=max_readings
+    )
     return model.fit(**sampling)

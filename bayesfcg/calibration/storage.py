@@ -20,7 +20,7 @@ from bayesfcg.prediction.population import Population
 from bayesfcg.records import Specimen
 
 FORMAT = 1
-_MODEL = ("law", "geometry", "load", "scatter", "gauge_sd")
+_MODEL = ("law", "geometry", "load", "scatter", "gauge_sd", "max_readings")
 
 
 def arviz_groups(fit: Calibration) -> dict[str, xr.Dataset]:

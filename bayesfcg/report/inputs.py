@@ -93,9 +93,13 @@ def tests(model: "CalibrationModel", source: str) -> Iterator[Table]:
     header = ["specimen", "readings", "from (mm)", "to (mm)", "from cycle", "to cycle", "Δσ (MPa)", "R"]
     width = 8 if any(one.stress_range is not None or one.ratio is not None for one in model.specimens) else 6
     yield _shortened(Table("Specimens", header[:width], [row[:width] for row in rows], source))
-    yield settings("Tests", {"geometry": model.geometry, "load": model.load})
+    yield settings("Tests", {"geometry": model.geometry, "load": model.load, "law": model.law})
     unknowns, hidden = model._unknowns, model.scatter.terms().keys() - model.scatter.domains().keys()
-    rows = [[name, str(given)] for name, given in unknowns.given.items() if name not in hidden]
+    domains = model.law.domains() | model.scatter.domains()
+    units = {name: UNITS.get(domain.unit or "", "") for name, domain in domains.items()} | {"gauge_sd": "mm"}
+    rows = [
+        [name, f"{given} {units.get(name, '')}".strip()] for name, given in unknowns.given.items() if name not in hidden
+    ]
     title = f"Priors: {_kind(model.law)} law, {model.scatter.kind} scatter"
     note = f"ln_rate is ln da/dN (mm/cycle) at ΔK = {number(unknowns.reference[0])} MPa·√m."
     yield Table(title, ["", ""], rows, note, numeric=False)

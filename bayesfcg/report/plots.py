@@ -79,7 +79,7 @@ def plot_life(life: LifeDistribution, axes: "Axes | None" = None) -> "Axes":
         axes.set_xscale("log")
     if life.never_fails:
         axes.set_title(f"The life is infinite with probability {life.never_fails:.3g}", fontsize="medium")
-    axes.set_ylim(0, 1)
+    axes.set_ylim(0, min(1.1 * (1 - life.never_fails), 1) or 1)
     return axes
 
 

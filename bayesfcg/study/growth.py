@@ -83,7 +83,7 @@ def _read_tests(section: Section, law: GrowthLaw, scatter: Scatter) -> GrowthSou
     source = ("dataset", "folder") if "dataset" in section else ("file", "dataset", "size_unit", "columns", "sheet")
     if "dataset" in section and "file" in section:
         raise section.error("give file or dataset, not both")
-    section.allow(*source, "geometry", "load", "gauge_sd", "exclude")
+    section.allow(*source, "geometry", "load", "gauge_sd", "max_readings", "exclude")
     geometry, load = read_kind(section.table("geometry"), Geometry), read_kind(section.table("load"), Load)
     specimens = _read_specimens(section)
     names, excluded = [one.name for one in specimens], [str(name) for name in section.get("exclude", list, [])]
@@ -92,8 +92,9 @@ def _read_tests(section: Section, law: GrowthLaw, scatter: Scatter) -> GrowthSou
             raise section.error(f"there is no specimen '{name}'; {suggest(name, names)}", "exclude")
     used, left_out = ([one for one in specimens if (one.name in excluded) == out] for out in (False, True))
     gauge_sd = read_value(section, "gauge_sd", "length")
+    most = section.count("max_readings", CalibrationModel.max_readings, least=2)
     with section.blame():
-        model = CalibrationModel(used, law, geometry, load, scatter=scatter, gauge_sd=gauge_sd)
+        model = CalibrationModel(used, law, geometry, load, scatter=scatter, gauge_sd=gauge_sd, max_readings=most)
     if dataset := DATASETS.get(section.values.get("dataset", "")):
         origin = f"{'Measured' if dataset.measured else 'Simulated'} data: {dataset.title}. Source: {dataset.source}."
     else:

@@ -114,3 +114,11 @@ def test_hudak_agrees_with_twelve_failures_in_twenty_one():
 def test_an_impossible_model_is_refused(panel_model, law, options, message):
     with pytest.raises(fcg.InputError, match=message):
         fcg.calibrate(panel_model.specimens, law, PANEL, LOAD, **options)
+
+
+def test_a_data_loggers_readings_are_thinned_with_a_warning():
+    specimens = Material().at_cycles(np.random.default_rng(1), 6, every=25, gauge_sd=0.05)
+    with pytest.warns(fcg.ResultWarning, match="6 of the specimens had over 60 readings"):
+        summary = fcg.calibrate(specimens, fcg.Paris(), PANEL, LOAD, max_readings=60, draws=200, chains=2).summary()
+    for name, truth in (("m", 2.9), ("gauge_sd", 0.05)):
+        assert abs(summary.at[name, "mean"] - truth) < 3 * summary.at[name, "sd"]

@@ -90,3 +90,12 @@ def test_the_limit_state_keeps_the_sign_of_the_life():
     g, lives = part.limit_state(2e7)(u), part.lives(u)
     assert np.isinf(lives).sum() > 100 and (lives <= 2e7).sum() > 50 and not np.any(g == np.inf)
     np.testing.assert_array_equal(g <= 0, lives <= 2e7)
+
+
+@pytest.mark.parametrize("ratio", [-1.5, 0, 0.3, 0.8])
+def test_forman_mettu_equals_damocles(ratio):
+    import damocles
+
+    peer = damocles.NasgroLaw(1e-11, 2.85, 0.3, 0.6, dk1=4, cth_plus=1.5, cth_minus=0.1, alpha=2.5, kc=90)
+    dk = np.geomspace(2, 85, 30) * (1 - ratio)
+    np.testing.assert_allclose(METTU.rate(dk, ratio, 0.5), 1000 * peer.rate(dk, ratio, np.full(30, 5e-4)), rtol=1e-9)
