@@ -1,5 +1,6 @@
 """The ``bayesfcg`` command. Each command imports what it needs, so that ``--help`` is quick."""
 
+import gc
 import os
 import sys
 import traceback
@@ -128,6 +129,7 @@ def _say(message: str) -> None:
 
 def main() -> None:
     """Exit with 0 on success, 2 on bad input and 1 on any other failure."""
+    gc.set_threshold(100_000)  # the default would spend a second on the objects that the imports make
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(encoding="utf-8")
     try:

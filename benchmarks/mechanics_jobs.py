@@ -57,17 +57,26 @@ def life_error(lives):
     return f"error {np.abs(lives[:300] / np.vectorize(exact)(*cracks(300)[1:]) - 1).max():.1e}"
 
 
-def component():
+def component(m=M):
     from scipy import stats
 
     import bayesfcg as fcg
 
-    law, load = fcg.Paris(stats.lognorm(0.3, scale=C), M), fcg.ConstantLoad(stats.lognorm(0.1, scale=100))
+    law, load = fcg.Paris(stats.lognorm(0.3, scale=C), m), fcg.ConstantLoad(stats.lognorm(0.1, scale=100))
     return fcg.Component(law, fcg.CenterCrack(WIDTH), load, initial_size=stats.lognorm(0.5), toughness=TOUGHNESS)
 
 
 def lives():
     part, u = component(), cracks(1_000_000)[0]
+    seconds, found = best_of_three(lambda: part.lives(u))
+    return seconds, life_error(found)
+
+
+def lives_with_random_m():
+    """The general integrator, which the peer has no counterpart of. Here m stays at its median, for the check."""
+    from scipy import stats
+
+    part, u = component(stats.norm(M, 0.1)), np.insert(cracks(1_000_000)[0], 1, 0, axis=1)
     seconds, found = best_of_three(lambda: part.lives(u))
     return seconds, life_error(found)
 
@@ -94,7 +103,7 @@ def command_lives():
 
 def sequence():
     """A million different cycles, and the exact size that they grow a crack of 1 mm to, with Y = 1."""
-    ranges = 85 * np.random.default_rng(1).weibull(2, 1_000_000)
+    ranges = 75 * np.random.default_rng(1).weibull(2, 1_000_000)
     return ranges, (1 + (1 - M / 2) * C * (np.pi / 1000) ** (M / 2) * np.sum(ranges**M)) ** (1 / (1 - M / 2))
 
 
@@ -113,12 +122,11 @@ def py_fatigue_cycles():
     from py_fatigue.damage.crack_growth import get_crack_growth
 
     ranges, exact = sequence()
-    ranges = np.append(ranges, 1.0)  # it reports the size before each cycle
     counted = pf.CycleCount(np.ones(len(ranges)), ranges, np.zeros(len(ranges)), unit="MPa")
     curve = pf.ParisCurve(slope=M, intercept=C / 1000 ** (M / 2), unit_string="MPa √mm")
     crack = pf.geometry.InfiniteSurface(initial_depth=1.0)
     seconds, found = best_of_three(lambda: get_crack_growth(counted, curve, crack))
-    return seconds, f"error {abs(found.crack_depth[len(ranges) - 1] / exact - 1):.1e}"
+    return seconds, f"error {abs(found.crack_depth[-1] / exact - 1):.1e}"
 
 
 def series():

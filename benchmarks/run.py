@@ -17,9 +17,11 @@ PEERS = {
     "calibration": ("calibration_jobs.default", "calibration_jobs.hierarchical_paris", "2 on PyMC 5, 1 on PyMC 6"),
     "dense": ("calibration_jobs.default", "calibration_jobs.dense_normal", "10"),
     "lives": ("mechanics_jobs.lives", "mechanics_jobs.damocles_lives", "40"),
+    "random-m": ("mechanics_jobs.lives_with_random_m", "mechanics_jobs.damocles_lives", "none"),
     "command": ("mechanics_jobs.command_lives", "mechanics_jobs.damocles_lives", "25"),
     "cycles": ("mechanics_jobs.cycles", "mechanics_jobs.py_fatigue_cycles", "20"),
     "rainflow": ("mechanics_jobs.rainflow", "mechanics_jobs.peer_rainflow", "30"),
+    "subset-adaptive": ("subset_jobs.ours", "subset_jobs.openturns_adaptive", "10"),
     "subset": ("subset_jobs.ours", "subset_jobs.openturns", "10"),
 }
 SIZES = {

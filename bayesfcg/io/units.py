@@ -4,6 +4,7 @@ A unit is taken apart into names and powers by a regular expression, so no text 
 field are known here; any other single name is looked up in Pint, whose registry is slow to build.
 """
 
+import functools
 import math
 import re
 from functools import cache
@@ -82,6 +83,7 @@ _SYMBOLS = {
 _QUANTITY = re.compile(r"([+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)\s*(.*)", re.DOTALL)
 
 
+@functools.lru_cache(maxsize=256)
 def factor(unit: str, kind: Kind) -> float:
     """Return the number that turns a value in `unit` into the standard unit of its kind.
 

@@ -30,6 +30,7 @@ class _Program(Load):
             raise InputError(f"retardation must be Wheeler or Willenborg, not {self.retardation!r}")
         if not self._levels[:, 0].max() > 0:
             raise InputError("the load has no cycle that reaches tension")
+        self._schedule  # noqa: B018 (copies that hold samples share it)
 
     @cached_property
     def _blocks(self) -> Array:
@@ -39,6 +40,11 @@ class _Program(Load):
     @cached_property
     def _levels(self) -> Array:
         return _gathered(self._blocks)
+
+    @cached_property
+    def _schedule(self) -> Schedule | None:
+        ranges, ratios, counts = self._blocks.T
+        return Schedule.of(np.cumsum(counts), ranges, ratios) if self.sequential else None
 
     def _one_of(self, stress: str, force: str) -> str:
         if (getattr(self, stress) is None) == (getattr(self, force) is None):
@@ -59,8 +65,7 @@ class _Program(Load):
         return float(self._blocks[:, 2].sum())
 
     def schedule(self) -> Schedule | None:
-        ranges, ratios, counts = self._blocks.T
-        return Schedule.of(np.cumsum(counts), ranges, ratios, scale=self.multiplier) if self.sequential else None
+        return self._schedule._replace(scale=self.multiplier) if self._schedule else None
 
     def doubts(self, lives: Array) -> list[str]:
         periods = np.quantile(lives, 0.05) / self.period

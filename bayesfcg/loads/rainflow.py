@@ -62,14 +62,15 @@ def rainflow(series: ArrayLike, repeated: bool = False) -> Cycles:
     if not np.isfinite(values).all():
         index = int(np.argmin(np.isfinite(values)))
         raise InputError(f"the load history has {values[index]} at index {index}, counting from 0")
-    return Cycles(*count_cycles(np.array(values, order="C", copy=None if values.flags.writeable else True), repeated))
+    values = np.array(values, order="C", copy=None if values.flags.writeable else True)
+    # NumPy's arrays come in large pages. Numba's would cost more in page faults than the counting does.
+    return Cycles(*_count(values, repeated, np.empty((4, len(values) + 1)), np.empty((2, len(values) + 1), np.intp)))
 
 
 @kernel
-def _reversals(series: Array, repeated: bool) -> tuple[Array, np.ndarray]:
+def _reversals(series: Array, repeated: bool, values: Array, places: np.ndarray) -> tuple[Array, np.ndarray]:
     """The values and indices of the turning points, with both ends. It has no branch that depends on the data."""
     size = len(series)
-    values, places = np.empty(size + 1), np.empty(size + 1, np.intp)
     if not size:
         return values[:0], places[:0]
     start = np.argmax(series) if repeated else 0
@@ -86,11 +87,9 @@ def _reversals(series: Array, repeated: bool) -> tuple[Array, np.ndarray]:
 
 
 @kernel
-def count_cycles(series: Array, repeated: bool) -> tuple[Array, Array, Array, np.ndarray]:
-    """The fields of `Cycles` for a finite, contiguous series. Other kernels may call it."""
-    values, places = _reversals(series, repeated)
-    size = len(values)
-    minima, maxima, counts, positions = np.empty(size), np.empty(size), np.empty(size), np.empty(size, np.intp)
+def _count(series: Array, repeated: bool, floats: Array, indices: np.ndarray) -> tuple[Array, Array, Array, np.ndarray]:
+    values, places = _reversals(series, repeated, floats[0], indices[0])
+    size, minima, maxima, counts, positions = len(values), floats[1], floats[2], floats[3], indices[1]
     # The stack of open reversals lies in `values` itself, from `bottom` to `top`, behind the point being read.
     found, bottom, top = 0, 0, -1
     for i in range(size):
@@ -111,3 +110,9 @@ def count_cycles(series: Array, repeated: bool) -> tuple[Array, Array, Array, np
         counts[found] = 0.5
         found += 1
     return minima[:found], maxima[:found], counts[:found], positions[:found]
+
+
+@kernel
+def count_cycles(series: Array, repeated: bool) -> tuple[Array, Array, Array, np.ndarray]:
+    """The fields of `Cycles` for a finite, contiguous series, for other kernels."""
+    return _count(series, repeated, np.empty((4, len(series) + 1)), np.empty((2, len(series) + 1), np.intp))

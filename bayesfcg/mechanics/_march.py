@@ -86,6 +86,21 @@ def _own_rates(crack: Any, rates: Array, ka: float, kc: float, a: float, c: floa
 
 
 @kernel
+def _plain_blocks(crack: Any, blocks: Any, block: int, now: float, k: float, a: float, limits: Any) -> Any:
+    """Pass the whole blocks within which nothing happens, and return the next block, the time and the growth in mm."""
+    ends, ranges, ratios, weights, places, scale, origin = blocks
+    room, safe, until, instability = limits
+    grown = 0.0
+    while block < len(ends) - 1 and weights[block] == 1 and places[block] < 0:
+        stress, ratio, end = scale * ranges[block], ratios[block], origin + ends[block]
+        more = cycle_rate(crack, k * stress, ratio, a, instability) * (end - now)
+        if not (0 <= more < room - grown and stress < safe * (1 - ratio) and end <= until):
+            break
+        block, now, grown = block + 1, end, grown + more
+    return block, now, grown
+
+
+@kernel
 def march(first: int, stop: int, inputs: Any, sums: Array, sizes: Array, ln_dk: Array, out: Array) -> None:
     """Fill ``out`` with each crack's life, final depth, final half-length and mode.
 
@@ -98,6 +113,7 @@ def march(first: int, stop: int, inputs: Any, sums: Array, sizes: Array, ln_dk: 
     all_scores, spans, grid, ln_ranges, extremes = peaks
     limits, materials, limit_load = criteria
     rates, retards = np.empty((2, cracks[4].shape[1])), len(retardation) > 0
+    plain = repeats and not (surface or retards or len(grid) or ln_dk.shape[1])
     for i in range(first, stop):
         crack, material, instability = select(cracks, i), material_of(materials, i), materials[i, 4]
         ends, ranges, ratios = _row(all_ends, i), _row(all_ranges, i), _row(all_ratios, i)
@@ -144,6 +160,13 @@ def march(first: int, stop: int, inputs: Any, sums: Array, sizes: Array, ln_dk: 
             mean_a = mean_c = lap_x = lap_y = lap_done = 0.0
 
             while done < 1 and mode == _GOES_ON:
+                if plain:
+                    room = min((1 - done) * width, x_end - x) * a / ease
+                    until = sizes[i, filled] if filled < sizes.shape[1] else np.inf
+                    blocks = ends, ranges, ratios, weights, places, scale, origin
+                    limits_now = room, min(before, after), until, instability
+                    block, now, grown = _plain_blocks(crack, blocks, block, now, ka, a, limits_now)
+                    x, done = x + ease * grown / a, done + ease * grown / a / width
                 stress, ratio, weight, place = scale * ranges[block], ratios[block], weights[block], places[block]
                 if not known and (weight != 1 or place >= 0):
                     known, (mean_a, mean_c) = True, _own_rates(crack, rates, ka, kc, a, c, instability)

@@ -81,7 +81,7 @@ class SteppedGrowth:
     def _run(self, sizes: Array | None = None, ln_dk: Array | None = None) -> Array:
         rows, levels = len(self.start), self.cracks.levels.shape[1]
         # The error falls with the square of the step, and a step costs one evaluation of the law for each level.
-        step = 0.02 if levels <= 4 else 0.04 if self.schedule.repeats else 0.1
+        step = 0.02 if levels <= 4 or self.schedule.repeats else 0.1
         schedule = self.schedule._replace(scale=column(self.schedule.scale, rows))
         parts = tuple(self.cracks), self.surface, tuple(schedule), tuple(self.peaks), tuple(self.criteria)
         inputs = (*parts, self.retardation, column(self.start, rows), step)

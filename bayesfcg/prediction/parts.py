@@ -17,7 +17,8 @@ from bayesfcg.mechanics.cracks import Cracks
 from bayesfcg.mechanics.criteria import FRACTURE, SIZE, Criteria
 from bayesfcg.mechanics.geometries import Geometry, SurfaceCrack
 from bayesfcg.mechanics.growth import Growth, SmoothGrowth
-from bayesfcg.mechanics.laws import GrowthLaw
+from bayesfcg.mechanics.laws import GrowthLaw, Paris
+from bayesfcg.mechanics.power_law import PowerLawGrowth, separates
 from bayesfcg.mechanics.stepped import SteppedGrowth
 from bayesfcg.mechanics.threshold import threshold_margin
 from bayesfcg.scatter.base import Variation
@@ -64,6 +65,9 @@ class Parts:
         """The life of each part, and its crack size over time."""
         if not self.steady:
             return self._stepped
+        if self.variation is None and separates(self.law, self.geometry, self.cracks):
+            largest = float(np.min(self.geometry.max_size()))
+            return PowerLawGrowth(self.cracks, self.initial_size, self.final_size, largest)
         if self.variation is None:
             return SmoothGrowth(self.cracks, self.initial_size, self.final_size)
         return self.variation.grow(self.cracks, self.initial_size, self.final_size)
@@ -97,6 +101,8 @@ class Parts:
         life = self.growth.life
         with np.errstate(divide="ignore"):
             g = np.log(life) - math.log(max(cycles, 1e-300))
+        if type(self.law) is Paris and self.law.threshold is None:
+            return g
         floor = np.where(g < 0, g / _THRESHOLD_SLOPE, np.where(g == np.inf, 0.0, np.inf))
         margin = threshold_margin(self.cracks, self._surface, self.initial_size, floor)
         arrested = (g == np.inf) & (margin > 0) & (margin < 20)

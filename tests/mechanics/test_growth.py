@@ -8,6 +8,8 @@ from scipy import integrate, optimize, stats
 
 import bayesfcg as fcg
 from bayesfcg.mechanics.cells import CellGrowth, Cells
+from bayesfcg.mechanics.growth import SmoothGrowth
+from bayesfcg.mechanics.power_law import PowerLawGrowth
 
 
 def part(law, geometry=None, stress=100.0, ratio=0.0, **sizes):
@@ -118,3 +120,15 @@ def test_a_formula_that_cannot_compile_is_named():
 
     with pytest.raises(fcg.InputError, match=r"Odd\.formula cannot be compiled"):
         Odd(1.0).rate(10)
+
+
+@pytest.mark.parametrize("m", [1.0, 2.0, 3.3, 8.0])
+@pytest.mark.parametrize("geometry", [fcg.CenterCrack(100), fcg.EdgeCrack(50), fcg.ConstantGeometry(1.1)])
+def test_the_power_laws_table_equals_the_integral(geometry, m):
+    load = fcg.BlockLoad([50, 90], [9, 1], multiplier=stats.lognorm(0.3))
+    ends = {"initial_size": stats.loguniform(1e-7, 49.9), "toughness": stats.loguniform(5, 1e5)}
+    part = fcg.Component(fcg.Paris(stats.lognorm(1, scale=1e-8), m), geometry, load, **ends)
+    parts = part.realise(np.random.default_rng(1).standard_normal((3000, part.dimension)))
+    assert isinstance(parts.growth, PowerLawGrowth)
+    integral = SmoothGrowth(parts.cracks, parts.initial_size, parts.final_size).life
+    np.testing.assert_allclose(parts.growth.life, integral, rtol=1e-6)
