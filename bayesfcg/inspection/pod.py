@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import log_expit, log_ndtr, logit, ndtri
 
 from bayesfcg._kernels import Array
-from bayesfcg._parameters import Parametric, Value, median, parameter, setting
+from bayesfcg._parameters import Parametric, Value, median, number_list, parameter, setting
 from bayesfcg.errors import InputError
 from bayesfcg.reliability import from_standard
 
@@ -119,7 +119,7 @@ class TabulatedPOD(POD):
     def __post_init__(self) -> None:
         super().__post_init__()
         for name in ("sizes", "probabilities"):
-            object.__setattr__(self, name, tuple(np.atleast_1d(np.asarray(getattr(self, name), float)).tolist()))
+            object.__setattr__(self, name, number_list(name, getattr(self, name), closed=True))
         if len(self.sizes) != len(self.probabilities) or len(self.sizes) < 2:
             raise InputError("sizes and probabilities must have the same length, at least 2")
         if not (self.sizes[0] >= 0 and np.all(np.diff(self.sizes) > 0)):

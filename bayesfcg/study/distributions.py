@@ -73,8 +73,11 @@ def read_distribution(section: Section, unit: str | None) -> Any:
         given = {"low": -math.inf, "high": math.inf} | given
     for keys, build in forms.items():
         if given.keys() == set(keys):
-            with section.blame():
-                return build(*(given[key] for key in keys))
+            try:
+                with section.blame():
+                    return build(*(given[key] for key in keys))
+            except ArithmeticError:
+                raise section.error("these values are too far apart to compute with") from None
     wanted = "; or ".join(", ".join(keys).replace("sd", "sd (or cov)") for keys in forms)
     raise section.error(f"a {name} distribution takes {wanted}")
 

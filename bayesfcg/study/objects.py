@@ -41,6 +41,7 @@ def read_fields(section: Section, kind: type[Parametric], keys: Iterable[str]) -
         elif isinstance(given, list) or field.metadata["unit"]:
             values[field.name] = section.numbers(field.name, field.metadata["unit"])
         else:
+            section.number(field.name)
             values[field.name] = given
     return values
 

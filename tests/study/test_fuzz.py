@@ -3,7 +3,6 @@
 import copy
 import os
 import tomllib
-from dataclasses import replace
 
 import pytest
 from hypothesis import HealthCheck, given, settings
@@ -44,7 +43,7 @@ def test_a_changed_value_is_read_or_refused(name, data):
     try:
         with gathered():
             for one in (study, *(variant.study for variant in read_variants(study))):
-                assert Plan.read(replace(one)).seed >= 0
+                assert Plan.read(one).seed >= 0
     except InputError as error:
         assert str(error).startswith(str(study.file)) and "\n" not in str(error), (key, value)
 
