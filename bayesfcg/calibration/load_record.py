@@ -56,7 +56,7 @@ class LoadPosterior:
 
     marginal: str
     posterior: xr.Dataset = field(repr=False)
-    statistics: xr.Dataset = field(repr=False)
+    sample_stats: xr.Dataset = field(repr=False)
     diagnostics: Diagnostics
     warnings: tuple[str, ...]
 
@@ -85,9 +85,10 @@ class LoadPosterior:
         )
         return _PosteriorLoad(ranges, length, ratio, **options, posterior=self)
 
-    def to_arviz(self) -> Any:
+    @cached_property
+    def idata(self) -> Any:
         """The draws as an ArviZ object."""
-        return _versions.inference_data({"posterior": self.posterior, "sample_stats": self.statistics})
+        return _versions.inference_data({"posterior": self.posterior, "sample_stats": self.sample_stats})
 
     def __str__(self) -> str:
         rows = np.exp(np.quantile(self._logs, [0.5, 0.05, 0.95], axis=0)).T

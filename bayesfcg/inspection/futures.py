@@ -11,8 +11,10 @@ from bayesfcg._parameters import Value
 from bayesfcg.inspection.pod import POD
 from bayesfcg.inspection.renewal import Renewal
 from bayesfcg.inspection.tails import levels
+from bayesfcg.inspection.tracking import FreeCourse
 from bayesfcg.inspection.updated import UpdatedComponent
-from bayesfcg.mechanics.growth import Growth
+from bayesfcg.mechanics.cells import CellGrowth, Cells
+from bayesfcg.mechanics.growth import Growth, SmoothGrowth
 from bayesfcg.reliability.simulation import child_generator
 
 _RUNS, _LEVEL_SIZE = 8, 2048
@@ -96,7 +98,10 @@ def _missed(growth: Growth, age: float, horizon: float, pod: POD, curve: Array) 
     """A crack's life and its table of ln(1 − POD), in steps that shorten toward the end, where it grows fastest."""
     life = growth.life - age
     shares = (1 - (1 - np.arange(_STEPS + 1) / _STEPS) ** 2) * (1 - 1e-9)
-    sizes = growth.size_at(age + np.outer(np.minimum(life, horizon), shares))
+    if isinstance(smooth := growth.parts.growth if isinstance(growth, FreeCourse) else growth, SmoothGrowth):
+        # Solving for each size would take most of a plan's time, and a POD needs no six digits.
+        growth = CellGrowth.resisted(Cells.along(smooth.cracks, smooth.start, smooth.end, 32), np.zeros(32))
+    sizes = growth.size_at(age + np.outer(np.clip(growth.life - age, 0, horizon), shares))
     return life, np.maximum(pod.ln_chances(np.minimum(sizes, 1e9), curve)[1], -60)
 
 

@@ -1,5 +1,6 @@
 """Read a table of inspection results for many components, and one of POD trials."""
 
+import unicodedata
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -101,7 +102,7 @@ def read_findings(
             raise InputError(f"{table.name}: there is no column 'result' and none 'size'; name one with columns")
         if table.ignored:
             announce([f"{table.name}: no column is 'result', so every row is read as sized"], stacklevel=3)
-    for row, name in enumerate(table.text.get("component", [component] * len(table))):
+    for row, name in enumerate(_names(table) if "component" in table.text else [component] * len(table)):
         if not name:
             raise InputError(f"{table.place(row)}: the row names no component, so no history can be trusted as whole")
         fault = table.faults.get(row)
@@ -116,6 +117,19 @@ def read_findings(
     for name in found.faults:
         found.histories.pop(name, None)
     return found
+
+
+def _names(table: Table) -> list[str]:
+    """Each row's component. One that is spelled in two ways would have its history split."""
+    names = [" ".join(unicodedata.normalize("NFC", name).split()) for name in table.text["component"]]
+    spellings: dict[str, str] = {}
+    for name in dict.fromkeys(names):
+        if (first := spellings.setdefault(name.casefold().replace(" ", ""), name)) != name:
+            announce(
+                [f"{table.name}: '{first}' and '{name}' differ only in case or spaces, but count as two components"]
+            )
+            break
+    return names
 
 
 def _inspection(table: Table, row: int, defaults: dict[str, Any]) -> Inspection:

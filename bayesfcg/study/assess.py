@@ -13,7 +13,7 @@ from bayesfcg.prediction.sensitivity import indices_of
 from bayesfcg.reliability.simulation import check_cov
 from bayesfcg.reliability.stochastic_collocation import plan_grids
 from bayesfcg.study.collocation import add_sampled_moments, describe_surface, predict_from_surface
-from bayesfcg.study.findings import add_curve, add_design_load, add_plots, add_sensitivity, row_of
+from bayesfcg.study.estimates import add_curve, add_design_load, add_plots, add_sensitivity, row_of
 from bayesfcg.study.outcome import Outcome
 from bayesfcg.study.section import Section
 

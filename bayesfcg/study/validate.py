@@ -1,7 +1,7 @@
 """``bayesfcg validate``: test the growth models of a study and of its variants on their own records."""
 
 import os
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -39,7 +39,7 @@ def validate_study(
     with gathered() as doubts:
         file = open_study(study)
         section, models = file.table("validate", {}), _read_models(file)
-        options, outcome = _read_options(section), Outcome(make_folder(out, file), steps)
+        options, outcome = read_options(section), Outcome(make_folder(out, file), steps)
         seed, fits, held, reports = file.count("seed", 1, least=0), {}, {}, {}
         for name, (model, sampling, prefix) in models.items():
             with gathered() as own, section.blame():
@@ -70,7 +70,8 @@ def validate_study(
     return results
 
 
-def _read_options(section: Section) -> dict[str, Any]:
+def read_options(section: Section) -> dict[str, Any]:
+    """The keywords of `hold_out` that ``[validate]`` gives."""
     section.allow("cuts", "target", "folds", "readings", "samples")
     counts = {key: section.count(key, least=least, most=1e6) for key, least in _LEAST.items() if key in section}
     return {
@@ -82,7 +83,6 @@ def _read_options(section: Section) -> dict[str, Any]:
 
 def _read_models(file: Section) -> dict[str, tuple["CalibrationModel", dict[str, Any], str]]:
     """By name, the study's model and that of each variant that changes it, with its sampling and its files' prefix."""
-    file = replace(file, values={key: value for key, value in file.values.items() if key != "validate"})
     studies = [("", "", file)]
     studies += [(one.name, f"variant-{one.number}-", one.study) for one in read_variants(file) if not one.keeps_growth]
     models: dict[str, tuple[CalibrationModel, dict[str, Any], str]] = {}

@@ -66,3 +66,9 @@ def test_an_unclear_finding_is_refused(text, message, command, tmp_path):
     (tmp_path / "t.csv").write_text(text)
     code, _, err = command("read", tmp_path / "t.csv", "--kind", "inspections")
     assert code == 2 and message in err
+
+
+def test_a_component_with_two_spellings_is_joined_or_reported(command, tmp_path):
+    (tmp_path / "t.csv").write_text("part,cycles,result\nA 1,5,no\nA\u00a01,6,no\na1,7,no\n", "utf-8")
+    _, out, err = command("read", tmp_path / "t.csv", "--kind", "inspections")
+    assert out.count("A 1,") == 2 and "'A 1' and 'a1' differ only in case or spaces" in err
