@@ -59,8 +59,9 @@ def check(study: Study) -> None:
     from bayesfcg.report import terminal
     from bayesfcg.study.understood import check_study
 
-    terminal.show(*check_study(study))
-    _say(f"\nNo fault found. Next: bayesfcg run {study}")
+    tables, doubts = check_study(study)
+    terminal.show(tables, doubts)
+    _say(f"\nThe study can run{', but read the warnings' * bool(doubts)}. Next: bayesfcg run {study}")
 
 
 @app.command()

@@ -7,6 +7,8 @@ from numpy.typing import NDArray
 
 from bayesfcg.errors import InputError
 
+OWN_LOAD = ("stress_range", "ratio", "force_range")
+
 
 @dataclass(frozen=True, eq=False)
 class Specimen:
@@ -20,8 +22,8 @@ class Specimen:
         Cycle counts. The readings are sorted by them. A count may repeat.
     sizes
         The size read at each count, in mm. A reading may repeat or fall.
-    stress_range, ratio
-        This specimen's own stress range (MPa) and stress ratio, where they differ from the tests' common load.
+    stress_range, ratio, force_range
+        This specimen's own stress range (MPa), stress ratio and force range (kN), where they differ from the tests'.
     """
 
     name: str
@@ -29,6 +31,7 @@ class Specimen:
     sizes: NDArray[np.float64]
     stress_range: float | None = None
     ratio: float | None = None
+    force_range: float | None = None
 
     def __post_init__(self) -> None:
         cycles, sizes = np.asarray(self.cycles, float), np.asarray(self.sizes, float)
@@ -39,11 +42,17 @@ class Specimen:
             bad = np.flatnonzero(~(good & np.isfinite(values)))
             if bad.size:
                 raise InputError(f"{where}, reading {bad[0] + 1}: {values[bad[0]]:g} is not a possible {label}")
-        if self.stress_range is not None and not 0 < self.stress_range < np.inf:
-            raise InputError(f"{where}: the stress range must be positive, not {self.stress_range:g}")
+        for label, size in (("stress", self.stress_range), ("force", self.force_range)):
+            if size is not None and not 0 < size < np.inf:
+                raise InputError(f"{where}: the {label} range must be positive, not {size:g}")
         if self.ratio is not None and not -np.inf < self.ratio < 1:
             raise InputError(f"{where}: the stress ratio must be below 1, not {self.ratio:g}")
         order = np.lexsort((sizes, cycles))
         object.__setattr__(self, "name", str(self.name))
         object.__setattr__(self, "cycles", cycles[order])
         object.__setattr__(self, "sizes", sizes[order])
+
+    @property
+    def own_load(self) -> dict[str, float | None]:
+        """``stress_range``, ``ratio`` and ``force_range`` by name."""
+        return {name: getattr(self, name) for name in OWN_LOAD}

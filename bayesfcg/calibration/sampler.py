@@ -38,9 +38,14 @@ class Settings:
         seed = int(child_generator(self.seed, 0).integers(2**31))
         # The matrices are small: threads inside BLAS would only take cores from the chains.
         with threadpool_limits(1, "blas"):
-            trace = nutpie.sample(
-                compiled, **counts, target_accept=self.target_accept, seed=seed, progress_bar=False, save_warmup=False
-            )
+            options = {"target_accept": self.target_accept, "seed": seed, "progress_bar": False, "save_warmup": False}
+            # A blocking call would swallow an interrupt, and hand back the draws so far as if they were all.
+            sampler = nutpie.sample(compiled, **counts, **options, blocking=False)
+            try:
+                trace = sampler.wait()
+            except KeyboardInterrupt:
+                sampler.cancel()
+                raise
         statistics = _versions.group(trace, "sample_stats")
         kept = [name for name in ("diverging", "energy", "logp", "n_steps", "step_size", "depth") if name in statistics]
         return _versions.group(trace, "posterior"), statistics[kept].drop_attrs()

@@ -47,7 +47,7 @@ def save(fit: Calibration, path: str | os.PathLike[str]) -> None:
     population = fit.population
     description = {
         "model": {name: encode(getattr(fit.model, name)) for name in _MODEL},
-        "specimens": [encode([one.name, one.stress_range, one.ratio]) for one in fit.model.specimens],
+        "specimens": [encode([one.name, *one.own_load.values()]) for one in fit.model.specimens],
         "priors": {name: encode(prior) for name, prior in fit.model.priors.items()},
         "diagnostics": asdict(fit.diagnostics),
         "shared": list(population.draws),

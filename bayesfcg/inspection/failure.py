@@ -77,17 +77,30 @@ def failure_probability(
     )
 
 
-def _run(part: "UpdatedComponent", ahead: float, deep: bool, rng: np.random.Generator) -> _Run:
+def rough_estimate(part: "UpdatedComponent", ahead: float, rng: np.random.Generator) -> tuple[float, float]:
+    """pf within so many more cycles from one small subset run, and the usual coefficient of variation of such a run."""
+    run = _run(part, ahead, True, rng, size=1024, floor=1e-9)
+    return run.pf, math.sqrt(-math.log(run.pf) * 12 / 1024) if run.pf else math.inf
+
+
+def _run(
+    part: "UpdatedComponent",
+    ahead: float,
+    deep: bool,
+    rng: np.random.Generator,
+    size: int = _LEVEL_SIZE,
+    floor: float = _SMALLEST_PF,
+) -> _Run:
     evaluations = 0
 
     def lives(u: Array) -> Array:
         nonlocal evaluations
         evaluations += len(u)
-        return part._history.remaining_lives(u)
+        return part._history.ranked_lives(u)
 
-    descent = levels(part._fresh(_LEVEL_SIZE, rng), part._ln_likelihood, lives, rng)
+    descent = levels(part._fresh(size, rng), part._ln_likelihood, lives, rng)
     probability, u, found, cut = next(descent)
-    while deep and cut > ahead and probability > _SMALLEST_PF:
+    while deep and cut > ahead and probability > floor:
         probability, u, found, cut = next(descent)
     failed = found <= ahead
     return _Run(probability * failed.mean(), probability, evaluations, u[failed].sum(axis=0) / max(failed.sum(), 1))

@@ -12,6 +12,7 @@ import pandas as pd
 
 from bayesfcg._spread import Executor, spread
 from bayesfcg.errors import InputError, announce
+from bayesfcg.inspection.failure import rough_estimate
 from bayesfcg.inspection.findings import Inspection
 from bayesfcg.inspection.history import check_survivor
 from bayesfcg.inspection.tables import Findings
@@ -26,7 +27,7 @@ _COLUMNS = (
     *(f"{name}_{q}" for name in ("remaining_life", "size") for q in _QUANTILES),
     *("warning", "error"),
 )
-_ENOUGH_FAILURES, _LARGEST_BATCH = 50, 250
+_ENOUGH_FAILURES, _LARGEST_BATCH, _MOST_NAMED = 50, 250, 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,17 +125,25 @@ def _row(part: UpdatedComponent, ahead: float | None, rng: np.random.Generator) 
             pf, cov = shifted_estimate(u, lives, part._ln_likelihood, history.remaining_lives, ahead, rng)
             if failures and not cov < 1 / math.sqrt(failures):
                 pf, cov = failures / len(u), 1 / math.sqrt(failures)
+            if not cov < 0.3 and np.isinf(lives).any():  # at a threshold the life is far from any plane
+                pf, cov = rough_estimate(part, ahead, rng)
         row |= {"pf": pf, "pf_cov": cov}
     return row
 
 
 def _doubts(table: pd.DataFrame) -> list[str]:
-    found = []
-    for column, phrase in (("error", "could not be assessed"), ("warning", "carry a warning")):
-        rows = table[table[column] != ""]
-        if len(rows):
-            first = rows.iloc[0]
-            found.append(
-                f"{len(rows)} of {len(table)} components {phrase}. The first is '{first['component']}': {first[column]}"
-            )
+    """Each component that could not be assessed may be the riskiest, so several are named."""
+    found, faulty, doubtful = [], table[table["error"] != ""], table[table["warning"] != ""]
+    if len(faulty):
+        urgent = faulty.sort_values("error", key=lambda errors: ~errors.str.contains("beyond|severs"), kind="stable")
+        named = " ".join(f"'{row.component}': {row.error}." for row in urgent.head(_MOST_NAMED).itertuples())
+        more = " The fleet's table has the rest." * (len(faulty) > _MOST_NAMED)
+        found.append(
+            f"{len(faulty)} of {len(table)} components could not be assessed, and are in no total. {named}{more}"
+        )
+    if len(doubtful):
+        first = f"'{doubtful['component'].iloc[0]}': {doubtful['warning'].iloc[0]}"
+        found.append(
+            f"{len(doubtful)} of {len(table)} components carry a warning in the fleet's table, such as {first}"
+        )
     return found

@@ -102,7 +102,7 @@ class History:
         own = u[:, : self.component.dimension]
         for span in self.spans:
             if span.renewal:
-                own, parts = span.renewal.realise(own, u[:, span.renewal_columns])
+                own, parts = span.renewal.realise(own, u[:, span.renewal_columns], span.start)
             else:
                 parts = self.component.realise(own)
             if span.readings is None:
@@ -130,10 +130,17 @@ class History:
             raise InputError("the growth law or the geometry is undefined (NaN) for some of the sampled parts")
         return np.where(shortfall > 0, IMPOSSIBLE * shortfall, np.fmax(total, IMPOSSIBLE * 1e-3)), misfit, worst
 
+    @np.errstate(all="ignore")
     def remaining_lives(self, u: Array) -> Array:
         """Cycles from the last event to failure."""
         *_, (span, course, _) = self.courses(u)
         return course.life - (span.end - span.start)
+
+    @np.errstate(all="ignore")  # a sampler tries points that are absurdly far out
+    def ranked_lives(self, u: Array) -> Array:
+        """`remaining_lives`, but as `Parts.ranked_lives`."""
+        *_, (span, course, _) = self.courses(u)
+        return course.ranked_life - (span.end - span.start)
 
     def sizes(self, u: Array, cycles: Array) -> Array:
         """``(n, counts)`` sizes at rising ``cycles`` from new. At a restart it is the new crack's."""

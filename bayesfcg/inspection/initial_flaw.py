@@ -85,13 +85,15 @@ def fit_initial_flaw(
     if not 0 <= shared_sd < np.inf:
         raise InputError(f"ln_rate_sd must be finite and at least 0, not {shared_sd:g}")
     counts, names = _histories(component, Findings.of(findings))
-    growth, shifts = BackProjection.of(component, seed), _SHIFTS if shared_sd else np.zeros(1)
+    shifts, horizon = _SHIFTS if shared_sd else np.zeros(1), max(1.0, *(history[-1].cycles for history in counts))
+    growths = [BackProjection.of(component, 1.5 * horizon, np.exp(shared_sd * shift), seed) for shift in shifts]
+    growth = growths[len(shifts) // 2]
     tables, shortened = list[Array](), 0
     for history, count in counts.items():
         first = next((i + 1 for i, one in enumerate(history) if one.result == "sized"), len(history))
-        if first < len(history) and growth.likelihood(history, 1.0)[1] < _ENOUGH:
+        if first < len(history) and growth.likelihood(history)[1] < _ENOUGH:
             history, shortened = history[:first], shortened + count
-        table = np.array([growth.likelihood(history, np.exp(shared_sd * shift))[0] for shift in shifts])
+        table = np.array([one.likelihood(history)[0] for one in growths])
         if not table[len(shifts) // 2].any():
             raise InputError(f"no initial size explains the results of '{names[len(tables)]}' under this component")
         tables.append(table / table.max())

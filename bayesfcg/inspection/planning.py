@@ -11,11 +11,13 @@ from bayesfcg._kernels import Array
 from bayesfcg._parameters import Value
 from bayesfcg.errors import InputError, announce
 from bayesfcg.inspection.findings import Inspection
-from bayesfcg.inspection.futures import Futures, Service
+from bayesfcg.inspection.futures import RUNS, Futures
 from bayesfcg.inspection.pod import POD
+from bayesfcg.inspection.service import Service
 from bayesfcg.inspection.updated import UpdatedComponent, update
 from bayesfcg.prediction.component import Component
 from bayesfcg.prediction.forecasts import check_cycles
+from bayesfcg.reliability.simulation import child_generator
 
 _MOST_INSPECTIONS, _POINTS = 100, 120
 
@@ -76,7 +78,7 @@ def plan_inspections(
     check_plan(now, until, inspections, risk)
     Inspection(now, "repaired", new_size=new_size).check_against(updated.component)
     futures = Futures.draw(updated, pod, new_size, until - now, (risk or 1e-7) / 30, seed)
-    service, doubts = Service(futures), list(updated.warnings)
+    service, doubts = Service(futures, child_generator(seed, RUNS)), list(updated.warnings)
     for cycles in given:
         service.inspect(cycles - now)
     while risk and (latest := service.time_to_risk(risk)) < until - now:
@@ -91,6 +93,8 @@ def plan_inspections(
     steps = [np.linspace(a, b, max(round(_POINTS * (b - a) / ends[-1]), 4) + 1) for a, b in itertools.pairwise(ends)]
     times, (pf, cov) = np.unique(np.concatenate(steps)), service.final_pf()
     at_ends = np.append(0, service.pf(ends[1:]))
+    if risk and futures.rarest > risk / 10 and np.isinf(futures.present.lives).any():
+        doubts.append(f"Lives rarer than {futures.rarest:.0e} could not be reached, so the risk may be too low.")
     if not cov < 0.2:
         doubts.append(
             f"The plan's pf of {pf:.2g} is uncertain: its coefficient of variation is {cov:.2g}."

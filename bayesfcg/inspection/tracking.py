@@ -27,6 +27,11 @@ class FreeCourse:
         """Cycles to failure."""
         return self.parts.growth.life
 
+    @property
+    def ranked_life(self) -> Array:
+        """As `Parts.ranked_lives`."""
+        return self.parts.ranked_lives()
+
     def size_at(self, cycles: Array) -> Array:
         """As `Growth.size_at`."""
         return self.parts.growth.size_at(cycles)
@@ -84,6 +89,11 @@ class TrackedCourse:
     def life(self) -> Array:
         """Cycles to failure."""
         return self.readings[-1, 0] + self._ahead.life
+
+    @property
+    def ranked_life(self) -> Array:
+        """As `Parts.ranked_lives`."""
+        return self.readings[-1, 0] + self._ahead.ranked_life
 
     def shortfall(self, cycles: float) -> Array:
         """As `FreeCourse.shortfall`, for ``cycles`` at or after the last reading."""

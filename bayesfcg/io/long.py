@@ -12,12 +12,13 @@ from bayesfcg.io.grid import Grid, listing, quote
 from bayesfcg.io.header import assign
 from bayesfcg.io.readings import Reading, make_specimen
 from bayesfcg.io.table import Table, extract
+from bayesfcg.records import OWN_LOAD
 
 _LOAD = re.compile(r"(?i)stress|load|force|sigma|σ|\bratio|amplitude|\b[sp][ _]?(?:max|min)|[\[( _](?:mpa|ksi|kn)\b")
 
 
 def read_long(grid: Grid, top: int, columns: Sequence[Column]) -> Reading:
-    """Read a table with the columns cycles and size, and perhaps specimen, stress_range and ratio."""
+    """Read a table with the columns cycles and size, and perhaps specimen and its own load."""
     found, doubts = assign(grid, top, columns)
     table = extract(grid, top, {index: (replace(c, blank=True), heading) for index, (c, heading) in found.items()})
     doubts += table.doubts
@@ -39,7 +40,7 @@ def read_long(grid: Grid, top: int, columns: Sequence[Column]) -> Reading:
     specimens = []
     for name, members in groups.items():
         rows = np.array(members)
-        for key in {"stress_range", "ratio"} & table.numbers.keys():  # the load may stand on a row with no reading
+        for key in OWN_LOAD & table.numbers.keys():  # the load may stand on a row with no reading
             given = rows[blank[rows] & ~np.isnan(table.numbers[key][rows])]
             unset = rows[np.isnan(table.numbers[key][rows])]
             if given.size:
@@ -50,7 +51,7 @@ def read_long(grid: Grid, top: int, columns: Sequence[Column]) -> Reading:
         cause = f"{quote(table.headers['specimen'])} differs on every row, so no specimen has two readings"
         raise grid.error(top, f"{cause}; if it only numbers the rows, remove or rename it")
     if loads := [header for header in table.ignored if _LOAD.search(header)]:
-        advice = "a specimen's own load is read only from 'stress_range' and 'ratio'"
+        advice = "a specimen's own load is read only from 'stress_range' or 'force_range', and 'ratio'"
         doubts += (f"{grid.name}: ignored {listing(loads)}; {advice}",)
     return Reading(specimens, doubts + assumed)
 

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from bayesfcg.errors import InputError
 from bayesfcg.io.grid import listing, quote
 from bayesfcg.io.table import Table
-from bayesfcg.records import Specimen
+from bayesfcg.records import OWN_LOAD, Specimen
 
 
 @dataclass(frozen=True)
@@ -25,9 +25,9 @@ def make_specimen(table: Table, name: str, rows: NDArray[np.intp], cycles: str, 
     if (sizes <= 0).any():
         cause = "a size must be above zero; leave the cell blank where no crack was measured"
         raise InputError(f"{table.place(rows[np.argmax(sizes <= 0)], size)}: {cause}")
-    stress_range, ratio = (_constant(table, name, rows, key) for key in ("stress_range", "ratio"))
+    load = [_constant(table, name, rows, key) for key in OWN_LOAD]
     try:
-        return Specimen(name, table.numbers[cycles][rows], sizes, stress_range, ratio)
+        return Specimen(name, table.numbers[cycles][rows], sizes, *load)
     except InputError as error:
         raise InputError(f"{table.place(rows[0])}: {error}") from None
 

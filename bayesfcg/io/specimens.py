@@ -28,6 +28,7 @@ _COLUMNS = (
     SIZE,
     Column("stress_range", "stress", ("Δσ", "ΔS", "delta sigma", "delta S", "delta stress", "dsigma"), required=False),
     Column("ratio", "number", ("R", "stress ratio", "load ratio", "R ratio"), required=False),
+    Column("force_range", "force", ("ΔP", "ΔF", "delta P", "delta F"), required=False),
 )
 
 
@@ -40,8 +41,9 @@ def read_tests(
 ) -> list[Specimen]:
     """Read a table of crack-growth tests.
 
-    A long table has the columns ``cycles`` and ``size``, and may have ``specimen``, ``stress_range`` and ``ratio``.
-    A wide one has a column of sizes and a column of cycles for each specimen, or the reverse; either may be transposed.
+    A long table has the columns ``cycles`` and ``size``, and may have ``specimen``, ``stress_range``,
+    ``force_range`` and ``ratio``. A wide one has a column of sizes and a column of cycles for each specimen, or the
+    reverse; either may be transposed.
 
     Parameters
     ----------
@@ -87,13 +89,15 @@ def tests_to_csv(specimens: Iterable[Specimen]) -> str:
     """Return specimens as a long CSV table in standard units, to 15 digits, which `read_tests` reads back.
 
     The columns are always specimen, cycles, size, stress range and ratio; the last two are blank where not given.
+    The force range follows if any specimen has one.
     """
-    out = io.StringIO()
+    out, specimens = io.StringIO(), list(specimens)
+    forces = any(specimen.force_range for specimen in specimens)
     writer = csv.writer(out, lineterminator="\n")
-    writer.writerow(["specimen", "cycles", "size [mm]", "stress_range [MPa]", "ratio"])
+    writer.writerow(["specimen", "cycles", "size [mm]", "stress_range [MPa]", "ratio", *["force_range [kN]"] * forces])
     for specimen in specimens:
         name = escape_cell(specimen.name.replace("\r\n", "\n").replace("\r", "\n"))
-        load = [_digits(specimen.stress_range), _digits(specimen.ratio)]
+        load = [_digits(value) for value in specimen.own_load.values()][: 2 + forces]
         writer.writerows(
             [name, _digits(n), _digits(a), *load] for n, a in zip(specimen.cycles, specimen.sizes, strict=True)
         )

@@ -3,7 +3,7 @@
 import copy
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
@@ -18,6 +18,9 @@ Damage = Callable[[Array, Array], Array]
 @dataclass(frozen=True)
 class Load(Parametric):
     """A load, as the mix of cycles that it applies and, where that matters, their order."""
+
+    memoryless: ClassVar[tuple[str, ...]] = ()
+    """Those of the `variables` that stand for a waiting time, which starts afresh with a new crack."""
 
     def levels(self) -> np.ndarray:
         """Return ``(samples or 1, levels, 3)``: the stress range (MPa), stress ratio and share of the cycles."""

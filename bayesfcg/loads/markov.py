@@ -42,6 +42,7 @@ class MarkovLoad(Load):
     """
 
     kind: ClassVar[str] = "markov"
+    memoryless: ClassVar[tuple[str, ...]] = ("largest stress",)
     stress_range: Any = setting("stress", repr=False)
     correlation_length: Value = parameter(low=0, closed=True)
     ratio: Value = parameter(high=1, default=0.0)
@@ -107,7 +108,7 @@ class MarkovLoad(Load):
     def variables(self) -> list[str]:
         if self._model == "random-variable":
             return ["stress_range"]
-        return ["load process"] * len(self._ends) + ["largest stress"]
+        return ["load process"] * len(self._ends) + [*self.memoryless]
 
     def realise(self, u: Array) -> Load:
         return self._with(_u=u)

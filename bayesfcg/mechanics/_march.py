@@ -104,11 +104,11 @@ def _plain_blocks(crack: Any, blocks: Any, block: int, now: float, k: float, a: 
 def march(first: int, stop: int, inputs: Any, sums: Array, sizes: Array, ln_dk: Array, out: Array) -> None:
     """Fill ``out`` with each crack's life, final depth, final half-length and mode.
 
-    ``sums`` are the running sums of the resistance over equal cells in ln a, or have no columns. ``sizes`` come with
-    rising cycle counts and leave with the depths; if there are any, the crack is followed no further than the last.
-    ``ln_dk`` gets the ΔK in each of as many cells as it has columns.
+    ``sums`` are the running sums of the resistance over equal cells in ln a up to ``reach``, or have no columns.
+    ``sizes`` come with rising cycle counts and leave with the depths; if there are any, the crack is followed no
+    further than the last. ``ln_dk`` gets the ΔK in each of as many cells as it has columns.
     """
-    cracks, surface, schedule, peaks, criteria, retardation, start, step = inputs
+    cracks, surface, schedule, peaks, criteria, retardation, start, reach, since, step = inputs
     all_ends, all_ranges, all_ratios, all_weights, all_places, mixes, scales, repeats = schedule
     all_scores, spans, grid, ln_ranges, extremes = peaks
     limits, materials, limit_load = criteria
@@ -127,8 +127,9 @@ def march(first: int, stop: int, inputs: Any, sums: Array, sizes: Array, ln_dk: 
         x = x0 = np.log(max(start[i], 1e-300))
         y, y_end = (x - np.log(read(crack[3], 2)), np.log(read(crack[3], 1) / 2)) if surface else (0.0, np.inf)
         x_end, typical = np.log(min(limits[i], 1e12)), typical_range(crack)
-        now = origin = reach_a = reach_c = last_k = last_width = 0.0
-        block = filled = cell = 0
+        now = reach_a = reach_c = last_k = last_width = 0.0
+        origin, path = -(since % ends[-1]) if repeats else -since, np.log(min(reach[i], 1e12)) - x0
+        block, filled, cell = np.searchsorted(ends, -origin, side="right"), 0, 0
         mode, lean, width = _GOES_ON, 1.0, 0.4 * step * step  # lean is the depth's growth per unit of step
         after, way = _strength(crack, surface, limit_load, material, x, y)
         if x >= x_end or y >= y_end:
@@ -145,7 +146,7 @@ def march(first: int, stop: int, inputs: Any, sums: Array, sizes: Array, ln_dk: 
             after, way = _strength(crack, surface, limit_load, material, min(x + dx, x_end), y + dy)
             ease = 1.0
             if sums.shape[1]:
-                cells = (sums.shape[1] - 1) / (x_end - x0)
+                cells = (sums.shape[1] - 1) / path
                 low, high = (x - x0) * cells, (x - x0 + max(dx, 1e-7)) * cells
                 ease = (high - low) / (_total(sums, i, high) - _total(sums, i, low))
             onset, v0, v1, hazard0, rise = _crossing(top, before, after) if len(grid) else np.inf, 0.0, 0.0, 0.0, 0.0
@@ -238,8 +239,8 @@ def march(first: int, stop: int, inputs: Any, sums: Array, sizes: Array, ln_dk: 
                 done = 1.0 if span == to_step else done + speed * span
                 reach_a = max(reach_a - va * a * span, zone_a - va * a * min(span, 1.0))
                 reach_c = max(reach_c - vc * c * span, zone_c - vc * c * min(span, 1.0))
-                while cell < ln_dk.shape[1] and (cell + 0.5) * (x_end - x0) <= (x - x0) * ln_dk.shape[1]:
-                    middle = x0 + (cell + 0.5) * (x_end - x0) / ln_dk.shape[1]
+                while cell < ln_dk.shape[1] and (cell + 0.5) * path <= (x - x0) * ln_dk.shape[1]:
+                    middle = x0 + (cell + 0.5) * path / ln_dk.shape[1]
                     acting = stress if place < 0 and weight > 0.5 and not repeats else typical
                     ln_dk[i, cell] = np.log(max(ka * acting, 1e-300)) + (middle - np.log(a)) / 2
                     cell += 1
@@ -277,5 +278,5 @@ def march(first: int, stop: int, inputs: Any, sums: Array, sizes: Array, ln_dk: 
             now = np.inf
         sizes[i, filled:] = np.inf if now < np.inf else start[i] * np.exp(x - x0)
         for rest in range(cell, ln_dk.shape[1]):
-            ln_dk[i, rest] = ln_dk[i, rest - 1] + (x_end - x0) / ln_dk.shape[1] / 2 if rest else 0.0
+            ln_dk[i, rest] = ln_dk[i, rest - 1] + path / ln_dk.shape[1] / 2 if rest else 0.0
         out[i, 0], out[i, 1], out[i, 2], out[i, 3] = now, start[i] * np.exp(x - x0), np.exp(y), mode

@@ -16,7 +16,7 @@ from bayesfcg.records import Specimen
 
 @dataclass(frozen=True, eq=False)
 class Experiment:
-    """Specimens of one geometry. Each has the common load, with its own stress range and ratio where it gives them."""
+    """Specimens of one geometry. Each has the common load, with its own range and ratio where it gives them."""
 
     specimens: tuple[Specimen, ...]
     geometry: Geometry
@@ -53,8 +53,8 @@ class Experiment:
             raise InputError(
                 "a calibration takes the load as an even mix of cycles, so it cannot use ordered or retardation"
             )
-        self.geometry.check_driven_by(self.load.quantity)
         for specimen in self.specimens:
+            self.geometry.check_driven_by(self.load_of(specimen).quantity)
             if np.ptp(specimen.cycles) < 5 * self.load.period and len(self.load.levels()[0]) > 1:
                 raise InputError(
                     f"specimen '{specimen.name}' lasts fewer than 5 periods of its load ({self.load.period:,.0f} "
@@ -63,11 +63,13 @@ class Experiment:
 
     def load_of(self, specimen: Specimen) -> Load:
         """The load on one specimen."""
-        own = {"stress_range": specimen.stress_range, "ratio": specimen.ratio}
-        given = {name: value for name, value in own.items() if value is not None}
+        given = {name: value for name, value in specimen.own_load.items() if value is not None}
+        used, other = (f"{kind}_range" for kind in sorted(("stress", "force"), key=self.geometry.driven_by.__ne__))
+        if given.pop(other, None) and used not in given:
+            raise InputError(f"specimen '{specimen.name}' has its own {other}, but this geometry needs a {used}")
         for name in given.keys() - self.load.domains().keys():
             raise InputError(f"specimen '{specimen.name}' has its own {name}, which a {self.load.kind} load cannot use")
-        return dataclasses.replace(self.load, **given)
+        return dataclasses.replace(self.load, **given) if given else self.load
 
     @cached_property
     def levels(self) -> Array:

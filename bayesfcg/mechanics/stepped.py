@@ -26,8 +26,10 @@ class SteppedGrowth:
         Whether the geometry is a `SurfaceCrack`.
     retardation
         `Retardation.arguments` of each crack, or no rows.
+    since
+        The cycles of the schedule that are already over.
     sums
-        The running sums of the resistance over equal cells in ln a, if there is one.
+        The running sums of the resistance over equal cells in ln a up to `_reach`, if there is one.
     """
 
     cracks: Cracks
@@ -37,12 +39,13 @@ class SteppedGrowth:
     criteria: Criteria
     retardation: Array
     start: Array
+    since: float = 0.0
     sums: Array | None = None
 
     def resisted(self, ln_resistance: Callable[[Cells], Array], count: int) -> Self:
         """Divide the rate by a resistance in each of ``count`` cells, whose ΔK is that of growth without it."""
         start = np.maximum(self.start, 1e-300)
-        edges = np.geomspace(start, np.clip(self.criteria.limit, start, 1e12), count + 1, axis=1)
+        edges = np.geomspace(start, self._reach, count + 1, axis=1)
         ln_dk = np.zeros((len(start), count))
         self._run(ln_dk=ln_dk)
         values = np.exp(ln_resistance(Cells(np.ascontiguousarray(edges), np.ones_like(ln_dk), ln_dk, 0 * ln_dk)))
@@ -75,6 +78,14 @@ class SteppedGrowth:
         return sizes
 
     @cached_property
+    def _reach(self) -> Array:
+        """About the largest size that each crack can have: where even the load's typical range would break it."""
+        levels, start = self.cracks.levels, np.maximum(self.start, 1e-300)
+        typical = np.cbrt(np.sum(levels[..., 0] ** 3 * levels[..., 2], axis=1))
+        steady = self.cracks._replace(levels=np.stack(np.broadcast_arrays(typical[:, None], 0.0, 1.0), axis=-1))
+        return np.clip(steady.final_size(start, self.criteria.limit, self.criteria.material[:, 0]), 1.001 * start, 1e12)
+
+    @cached_property
     def _ends(self) -> Array:
         return self._run()
 
@@ -84,7 +95,8 @@ class SteppedGrowth:
         step = 0.02 if levels <= 4 or self.schedule.repeats else 0.1
         schedule = self.schedule._replace(scale=column(self.schedule.scale, rows))
         parts = tuple(self.cracks), self.surface, tuple(schedule), tuple(self.peaks), tuple(self.criteria)
-        inputs = (*parts, self.retardation, column(self.start, rows), step)
+        reach = self.criteria.limit if self.sums is None and ln_dk is None else self._reach
+        inputs = (*parts, self.retardation, column(self.start, rows), reach, float(self.since), step)
         tables = (np.empty((rows, 0)) if table is None else table for table in (self.sums, sizes, ln_dk))
         out = np.empty((rows, 4))
         over_rows(march, rows, 500, inputs, *tables, out)

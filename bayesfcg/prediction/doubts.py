@@ -82,7 +82,11 @@ def _extrapolation(parts: Parts, grows: np.ndarray, tests: Coverage) -> list[str
         found.append(
             f"The result extrapolates: ΔK runs from {low:.3g} to {high:.3g} MPa·√m, but the tests cover "
             f"{tests.dk_low:.3g} to {tests.dk_high:.3g}. "
-            f"On average {np.mean(np.nan_to_num(shares, nan=1)):.0%} of the life is spent outside that range."
+            + (
+                f"On average {share:.0%} of the life from new is spent outside that range."
+                if (share := np.mean(np.nan_to_num(shares, nan=1))) >= 0.01
+                else "That matters little, since under 1% of the life is spent outside that range."
+            )
         )
     levels = parts.cracks.levels
     ratio = float(np.median(np.sum(levels[..., 1] * levels[..., 2], axis=1) / np.sum(levels[..., 2], axis=1)))

@@ -51,6 +51,12 @@ class Inputs:
         scores = [ndtri(marginal.cdf(x[:, i])) for i, marginal in enumerate(self.joint.marginals)]
         return np.linalg.solve(np.transpose(scores), gradient) if self.joint.correlation is not None else gradient
 
+    def projection(self, owner: str) -> Array:
+        """The matrix that projects standard normal points on the directions that one owner's values depend on."""
+        factor = np.eye(len(self.names)) if self.joint._factor is None else self.joint._factor
+        rows = factor[[place[0] == owner for place in self.places]]
+        return rows.T @ np.linalg.solve(rows @ rows.T, rows)
+
     def doubts(self) -> list[str]:
         """A warning for each distribution with a notable share of impossible values."""
         found = []

@@ -24,6 +24,7 @@ from bayesfcg.mechanics.threshold import threshold_margin
 from bayesfcg.scatter.base import Variation
 from bayesfcg.scatter.resistance import CELLS, Resistance
 
+_ENDLESS = 1e100
 _THRESHOLD_SLOPE = 10.0  # about that of ln life against ln load just above a threshold
 
 
@@ -31,7 +32,8 @@ _THRESHOLD_SLOPE = 10.0  # about that of ln life against ln load just above a th
 class Parts:
     """Sampled parts. Each parameter is a number or has one value per part; a missing criterion is infinite.
 
-    ``strength`` is the yield stress, the tensile strength and the modulus. ``overload`` is a factor on the load.
+    ``strength`` is the yield stress, the tensile strength and the modulus. ``overload`` is a factor on the load, and
+    ``speed`` one on the rate. The crack starts when the load has run for ``since`` cycles.
     """
 
     law: GrowthLaw
@@ -44,11 +46,14 @@ class Parts:
     strength: tuple[Value, Value, Value] | None = None
     retardation: Retardation | None = None
     overload: Array | None = None
+    speed: float = 1.0
+    since: float = 0.0
 
     @cached_property
     def cracks(self) -> Cracks:
         """The parts as the kernels take them."""
         cracks = Cracks.of(self.law, self.geometry, self.load)
+        cracks.law_rows[:, 0] *= self.speed
         if self.overload is None:
             return cracks
         return cracks._replace(levels=cracks.levels * self.overload[:, None, None] ** np.array([1, 0, 0]))
@@ -91,6 +96,14 @@ class Parts:
                 f"{cause} is followed step by step, which needs scatter that is a resistance along the path; "
                 "use random-field or random-variable scatter"
             )
+
+    def ranked_lives(self) -> Array:
+        """The lives, but with infinite ones huge and in order of how far below its threshold each crack is."""
+        life = self.growth.life
+        if (endless := life == np.inf).any():
+            margin = threshold_margin(self.cracks, self._surface, self.initial_size, np.where(endless, 0.0, np.inf))
+            return np.where(endless, _ENDLESS * (1 + margin), life)
+        return life
 
     def limit_state(self, cycles: float) -> Array:
         """ln(life / cycles), but finite and sloping where a crack starts below the threshold.
@@ -154,5 +167,7 @@ class Parts:
             schedule = schedule._replace(scale=schedule.scale * self.overload)
         models = np.empty((0, 3)) if self.retardation is None else np.ones((rows, 1)) * self.retardation.arguments()
         peaks = Peaks.none() if self._peaks is None else self._peaks
-        growth = SteppedGrowth(self.cracks, self._surface, schedule, peaks, self._criteria, models, self.initial_size)
+        growth = SteppedGrowth(
+            self.cracks, self._surface, schedule, peaks, self._criteria, models, self.initial_size, self.since
+        )
         return growth if self.variation is None else growth.resisted(cast(Resistance, self.variation).ln_values, CELLS)

@@ -4,7 +4,7 @@ import numpy as np
 
 from bayesfcg._kernels import Array
 from bayesfcg.mechanics.laws import GrowthLaw
-from bayesfcg.mechanics.laws.base import rates
+from bayesfcg.mechanics.laws.base import Coverage, rates
 
 _DK = 20.0  # MPa·√m, at which structural metals grow by about 1e-5 to 1e-2 mm/cycle
 _RATES, _LIVES = (2e-6, 0.2), (10, 1e12)
@@ -27,3 +27,13 @@ def life_slips(lives: Array) -> list[str]:
     if _LIVES[0] <= life <= _LIVES[1]:
         return []
     return [f"The typical life is {life:.2g} cycles. A unit may have slipped: check the load, the sizes and C."]
+
+
+def load_slips(tests: Coverage) -> list[str]:
+    """A warning about the ΔK of tests, which needs no calibration."""
+    if tests.dk_high > 1 and tests.dk_low < 200:
+        return []
+    return [
+        f"The tests have ΔK from {tests.dk_low:.2g} to {tests.dk_high:.2g} MPa·√m, where metals grow cracks at about 2 "
+        "to 100. A unit may have slipped: check their load, geometry and sizes."
+    ]

@@ -81,18 +81,19 @@ def settings(title: str, values: Mapping[str, Any], units: Mapping[str, str] | N
 
 def tests(model: "CalibrationModel", source: str) -> Iterator[Table]:
     """The specimens, how they were tested, and the priors."""
+    labels = {"stress_range": "Δσ (MPa)", "ratio": "R", "force_range": "ΔP (kN)"}
+    own = [name for name in labels if any(one.own_load[name] is not None for one in model.specimens)]
     rows = [
         [
             one.name,
             f"{len(one.cycles):,}",
             *map(number, (one.sizes[0], one.sizes[-1], one.cycles[0], one.cycles[-1])),
-            *map(number, (one.stress_range, one.ratio)),
+            *(number(one.own_load[name]) for name in own),
         ]
         for one in model.specimens
     ]
-    header = ["specimen", "readings", "from (mm)", "to (mm)", "from cycle", "to cycle", "Δσ (MPa)", "R"]
-    width = 8 if any(one.stress_range is not None or one.ratio is not None for one in model.specimens) else 6
-    yield _shortened(Table("Specimens", header[:width], [row[:width] for row in rows], source))
+    header = ["specimen", "readings", "from (mm)", "to (mm)", "from cycle", "to cycle", *(labels[name] for name in own)]
+    yield _shortened(Table("Specimens", header, rows, source))
     yield settings("Tests", {"geometry": model.geometry, "load": model.load, "law": model.law})
     unknowns, hidden = model._unknowns, model.scatter.terms().keys() - model.scatter.domains().keys()
     domains = model.law.domains() | model.scatter.domains()

@@ -88,7 +88,7 @@ def plot_plan(plan: "InspectionPlan", axes: "Axes | None" = None, *, cycles_per_
     axes.plot(np.repeat(plan.cycles, 2)[1:-1], np.repeat(hazard, 2), color=ACCENT, label=label)
     for i, cycles in enumerate(plan.inspections):
         axes.axvline(cycles, color=DATA, ls=":", lw=1, label=None if i else "Inspections")
-    if plan.pf[-1] > 0:
+    if np.isfinite(hazard).any():
         axes.set(yscale="log", ylim=(np.nanmax(hazard) * 1e-3, min(plan.pf[-1] * 30, 1.5)))
     axes.legend(loc="upper left", fontsize="small")
     return axes

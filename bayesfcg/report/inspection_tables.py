@@ -35,15 +35,19 @@ def fleet(results: Results) -> Iterator[Table]:
     """The riskiest components."""
     if found := results.get("fleet"):
         rows = [
-            [row["component"], number(row["cycles"]), number(row["pf"], 2)]
+            [row["component"], number(row["cycles"]), number(row["pf"], 2), number(row["pf_cov"], 2)]
             + [number(row[f"remaining_life_{q}"], missing="infinite") for q in QUANTILES]
             for row in found["riskiest"]
         ]
         when = f"within {number(found['horizon'])}" if found["horizon"] else f"by {number(found['cycles'])}"
         expected = found["expected_failures"]
         note = "" if expected is None else f"Expected failures {when} cycles: {number(expected, 3)}."
-        header = ["component", "cycles", "pf", "life left 5 %", "median", "95 %"]
-        yield Table(f"Fleet: the riskiest of {found['components']:,} components", header, rows, note)
+        header = ["component", "cycles", "pf", "cov", "life left 5 %", "median", "95 %"]
+        note += f" {found['not_assessed']:,} more could not be assessed: see the warnings." * bool(
+            found["not_assessed"]
+        )
+        count = found["components"] - found["not_assessed"]
+        yield Table(f"Fleet: the riskiest of {count:,} components", header, rows, note)
 
 
 def plan(results: Results) -> Iterator[Table]:

@@ -3,9 +3,11 @@
 from typing import TYPE_CHECKING
 
 import numpy as np
+from scipy.interpolate import make_interp_spline
 
 from bayesfcg.mechanics.laws.base import rates
 from bayesfcg.prediction.forecasts import LifeDistribution, SizeForecast
+from bayesfcg.records import Specimen
 from bayesfcg.report.style import ACCENT, DATA, MODEL, prepared
 
 if TYPE_CHECKING:
@@ -20,19 +22,26 @@ _MOST_BANDS = 6
 def plot_fit(fit: "Calibration", axes: "Axes | None" = None) -> "Axes":
     """The readings, with the median and 90 % band of a new specimen's curve for each load that was tested."""
     axes, tests = prepared(axes, "Cycles", "Crack size (mm)"), fit.model._tests
-    longest = {}
+    by_load: dict[bytes, list[Specimen]] = {}
     for i in np.argsort([np.ptp(specimen.sizes) for specimen in tests.specimens]):
-        specimen = tests.specimens[i]
-        longest[tests.levels[i].tobytes()] = specimen
-        readings = axes.plot(specimen.cycles, specimen.sizes, color=DATA, lw=0.6, alpha=0.5)[0]
-    for specimen in list(longest.values())[-_MOST_BANDS:]:
-        cycles, sizes = fit.posterior_predictive(specimen.name, 1000)
-        grid = np.linspace(specimen.sizes[0], specimen.sizes.max(), 80)
-        reached = [np.interp(grid, a, n) for n, a in zip(cycles, sizes, strict=True)]
-        low, middle, high = np.quantile(reached, _BAND, axis=0)
-        band = axes.fill_betweenx(grid, low, high, color=MODEL, alpha=0.25, lw=0)
-        median = axes.plot(middle, grid, color=MODEL, lw=2)[0]
-    axes.legend([readings, median, band], ["Readings", "New specimen, median", "New specimen, 90 %"], loc="upper left")
+        by_load.setdefault(tests.levels[i].tobytes(), []).append(tests.specimens[i])
+    label = "Readings"
+    for number, group in enumerate(reversed(by_load.values())):
+        shifts, longest = np.zeros(len(group)), group[-1]
+        if number < _MOST_BANDS:
+            cycles, sizes = fit.posterior_predictive(longest.name, 1000)
+            grid = np.linspace(longest.sizes[0], longest.sizes.max(), 80)
+            reached = [np.interp(grid, a, n) for n, a in zip(cycles, sizes, strict=True)]
+            low, middle, high = np.quantile(reached, _BAND, axis=0)
+            band = axes.fill_betweenx(grid, low, high, color=MODEL, alpha=0.25, lw=0)
+            median = axes.plot(middle, grid, color=MODEL, lw=2, zorder=3)[0]
+            if middle[-1] > middle[0] and grid[1] > grid[0]:
+                starts = make_interp_spline(grid, middle, k=1)([one.sizes[0] for one in group])
+                shifts = starts - [one.cycles[0] for one in group]
+                label = "Readings, moved to start on the median" if np.abs(shifts).max() > 1 else label
+        for one, shift in zip(group, shifts, strict=True):
+            readings = axes.plot(one.cycles + shift, one.sizes, color=DATA, lw=0.6, alpha=0.5)[0]
+    axes.legend([readings, median, band], [label, "New specimen, median", "New specimen, 90 %"], loc="upper left")
     return axes
 
 
@@ -64,9 +73,10 @@ def plot_rates(fit: "Calibration", axes: "Axes | None" = None) -> "Axes":
     return axes
 
 
-def plot_life(life: LifeDistribution, axes: "Axes | None" = None) -> "Axes":
-    """The probability of failure against cycles, with the 5, 50 and 95 % lives marked."""
-    axes = prepared(axes, "Cycles to failure", "Probability of failure by then")
+def plot_life(life: LifeDistribution, axes: "Axes | None" = None, *, since: float = 0.0) -> "Axes":
+    """pf against cycles, with the 5, 50 and 95 % lives marked, counted ``since`` some cycles."""
+    label = f"Cycles after the inspection at {since:,.0f}" if since else "Cycles to failure"
+    axes = prepared(axes, label, "Probability of failure by then")
     shares = np.linspace(0.001, 0.999, 500)
     cycles = life.quantile(shares)
     axes.plot(cycles, shares, color=MODEL, lw=2)

@@ -39,8 +39,8 @@ def _life(results: Results) -> Iterator[Table]:
         ]
         note = f"The life is infinite with probability {life['never_fails']:.3g}." if life["never_fails"] else ""
         if modes := results.get("failure_modes"):
-            shares = ", ".join(f"{_MODES[mode]} {share:.0%}" for mode, share in modes.items())
-            note = f"It ends by {shares}. {note}".strip()
+            shares = " or ".join(_MODES[mode] + f" ({share:.0%})" * (share < 1) for mode, share in modes.items())
+            note = f"Failure is by {shares}. {note}".strip()
         now = results.get("current_size")
         yield Table(
             f"Prediction after the inspection at {number(now['cycles'])} cycles"

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Any, Self
 
+from bayesfcg.errors import InputError, announce
 from bayesfcg.prediction.agreement import headline
 from bayesfcg.prediction.component import Component
 from bayesfcg.prediction.failure import FailureProbability, check_method
@@ -119,8 +120,11 @@ class Assessment:
                 curve = curve_of(source.lives, part.dimension, source.warnings, lowest, self.cov, seed, progress)
                 add_curve(curve, self.target_pf, outcome)
         if self.sensitivity:
-            with outcome.step("Sobol indices"), self.section.blame("sensitivity"):
-                add_sensitivity(indices_of(source.lives, part, 8192, seed), outcome)
+            try:
+                with outcome.step("Sobol indices"):
+                    add_sensitivity(indices_of(source.lives, part, 8192, seed), outcome)
+            except InputError as error:
+                announce([f"There are no Sobol indices: {error}."])
 
     def _estimate(
         self, part: Any, surface: LifeSurface | None, method: str, cycles: float, seed: int, outcome: Outcome

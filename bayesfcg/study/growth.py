@@ -4,12 +4,13 @@ import hashlib
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
-from bayesfcg.errors import suggest
+from bayesfcg.errors import announce, suggest
 from bayesfcg.io.datasets import DATASETS, load_dataset
 from bayesfcg.io.specimens import read_tests, tests_to_csv
 from bayesfcg.loads import Load
 from bayesfcg.mechanics.geometries import Geometry
 from bayesfcg.mechanics.laws import GrowthLaw
+from bayesfcg.prediction.slips import load_slips
 from bayesfcg.records import Specimen
 from bayesfcg.scatter import Scatter
 from bayesfcg.study.objects import build, keys_of, read_kind, read_value
@@ -95,6 +96,7 @@ def _read_tests(section: Section, law: GrowthLaw, scatter: Scatter) -> GrowthSou
     most = section.count("max_readings", CalibrationModel.max_readings, least=2)
     with section.blame():
         model = CalibrationModel(used, law, geometry, load, scatter=scatter, gauge_sd=gauge_sd, max_readings=most)
+    announce(load_slips(model._tests.coverage))
     if dataset := DATASETS.get(section.values.get("dataset", "")):
         origin = f"{'Measured' if dataset.measured else 'Simulated'} data: {dataset.title}. Source: {dataset.source}."
     else:

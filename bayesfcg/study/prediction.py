@@ -31,7 +31,7 @@ def predict_updated(part: UpdatedComponent, seed: int, outcome: Outcome) -> Life
         life, flaws = part.life(), part.size([0, part.cycles]).samples
         outcome.results["initial_size"] = quantiles(flaws[:, 0], mean=True)
         outcome.results["current_size"] = {"cycles": part.cycles} | quantiles(flaws[:, 1], mean=True)
-        _add_life(life, outcome)
+        _add_life(life, outcome, part.cycles)
         before = _initial_sizes(part.component, seed)
         if np.ptp(before):
             outcome.figures["flaw"] = lambda axes: plot_flaw(before, flaws[:, 0], axes)
@@ -46,9 +46,9 @@ def _initial_sizes(part: Component, seed: int) -> Array:
     return over_samples(lambda u: part.realise(u).initial_size, part.dimension, 16_384, seed)
 
 
-def _add_life(life: LifeDistribution, outcome: Outcome) -> None:
+def _add_life(life: LifeDistribution, outcome: Outcome, since: float = 0.0) -> None:
     outcome.results["remaining_life"] = quantiles(life.samples) | {"never_fails": life.never_fails}
-    outcome.figures["life"] = lambda axes: plots.plot_life(life, axes)
+    outcome.figures["life"] = lambda axes: plots.plot_life(life, axes, since=since)
 
 
 def _most_lives(life: LifeDistribution) -> float:

@@ -26,7 +26,7 @@ def calibration(model: "CalibrationModel", sampling: dict[str, Any], outcome: Ou
     from bayesfcg.calibration.storage import load_calibration
 
     parts, path = (model.law, model.geometry, model.load, model.scatter), outcome.path("posterior.nc")
-    records = [(one.name, one.stress_range, one.ratio, one.cycles, one.sizes) for one in model.specimens]
+    records = [(one.name, *one.own_load.values(), one.cycles, one.sizes) for one in model.specimens]
     key = fingerprint(encode([parts, model.gauge_sd, model.max_readings, records]), sampling)
     # A user's own class may have a new formula under its old name.
     if all(type(part).__module__.startswith("bayesfcg.") for part in parts):

@@ -41,7 +41,9 @@ def run_study(
         fit = _compute(plan, outcome)
         for variant, changed in variants:
             own = variant.outcome_within(outcome)
-            _compute(changed, own, fit if variant.keeps_growth else None)
+            with gathered() as more:
+                _compute(changed, own, fit if variant.keeps_growth else None)
+            announce([f"{variant.name}: {doubt}" for doubt in more if doubt not in doubts])
             variant.add_to(outcome, own)
         compare(file, outcome)
         return write_results(outcome, file, plan.seed, doubts)

@@ -115,7 +115,9 @@ class Section:
     def path(self, key: str) -> Path:
         """A path, relative to the study file. If it is that of a file, the file is recorded as an input."""
         name = self.get(key, str)
-        path = self.file.parent / os.path.expanduser(name.replace("\0", "?"))
+        if any(character < " " for character in name):
+            raise self.error(f"{name!r} holds a control character; in a path, write / instead of \\", key)
+        path = self.file.parent / os.path.expanduser(name)
         with suppress(OSError):  # its reader says what is wrong
             if name not in self.reading.inputs and path.is_file() and path.stat().st_size <= _LARGEST_INPUT:
                 with path.open("rb") as file:
@@ -145,13 +147,18 @@ class Section:
 
     def _convert(self, value: Any, key: str, unit: Any) -> float:
         if isinstance(value, str) and value.startswith("?"):
-            raise self.error("replace the ? with your value" + (", without quotes" if unit is None else ""), key)
+            raise self.error(
+                "replace this ?, and any other in the file, with your value"
+                + (", without quotes" if unit is None else ""),
+                key,
+            )
         if isinstance(value, int) and abs(value) > 1e300:
             raise self.error("this number is too large", key)
         plain = isinstance(value, int | float) and not isinstance(value, bool) and not math.isnan(value)
         if unit is None:
             if not plain:
-                raise self.error(f"expected a number without quotes or unit, not {value!r}", key)
+                hint = '; give its units as, say, rate_unit = "m/cycle" and k_unit' * (key in ("C", "ln_C"))
+                raise self.error(f"expected a number without quotes or unit, not {value!r}{hint}", key)
             return float(value)
         if plain:
             raise self.error(f'{value} has no unit; write it as a string, such as "{value} {UNITS[unit]}"', key)

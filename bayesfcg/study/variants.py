@@ -4,12 +4,13 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from bayesfcg.report.comparison import plot_variants
+from bayesfcg.scatter import Scatter
 from bayesfcg.study.outcome import Outcome
 from bayesfcg.study.section import Section
 
 _MOST = 500
 _OWN = ("name", "x", "reference")
-_SWITCHES = ("kind", "dist", "law", "scatter", "posterior")
+_SWITCHES = ("kind", "dist", "law", "posterior")
 
 
 @dataclass(frozen=True)
@@ -70,6 +71,9 @@ def _merged(base: Any, changes: Any) -> Any:
         return changes
     if any(key in changes and changes[key] != base.get(key) for key in _SWITCHES):
         return changes
+    if changes.get("scatter", base.get("scatter")) != base.get("scatter"):
+        scatters = {key for kind in Scatter.kinds().values() for key in kind.domains()}
+        base = {key: value for key, value in base.items() if key not in scatters}
     return base | {key: _merged(base.get(key), value) for key, value in changes.items()}
 
 

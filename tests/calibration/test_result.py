@@ -1,3 +1,6 @@
+import itertools
+import signal
+
 import numpy as np
 import pytest
 import xarray as xr
@@ -49,3 +52,9 @@ def test_predictive_curves_narrow_from_prior_to_posterior(panel_fit):
     assert np.median(after) == pytest.approx(observed, rel=0.04)
     assert np.log(before).std() > 10 * np.log(after).std()
     assert before.min() < observed < before.max()
+
+
+def test_an_interrupt_gives_no_partial_posterior(panel_model):
+    calls = itertools.count()
+    with pytest.raises(KeyboardInterrupt):
+        panel_model.fit(5000, progress=lambda _: next(calls) == 500 and signal.raise_signal(signal.SIGINT))

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -13,7 +15,7 @@ PART = fcg.Component(
 
 
 def test_each_kind_of_finding_has_the_likelihood_of_brute_force():
-    rng, flaw, growth = np.random.default_rng(0), stats.lognorm(0.5, scale=0.3), BackProjection.of(PART, 1)
+    rng, flaw, growth = np.random.default_rng(0), stats.lognorm(0.5, scale=0.3), BackProjection.of(PART, 2e6, 1.2, 1)
     start, C = flaw.rvs(1_000_000, random_state=rng), 1.2 * RATE.rvs(1_000_000, random_state=rng)
     early, late = size_after(start, C, 5e5), size_after(start, C, 1e6)
     missed = fcg.Inspection(5e5, "not-found", pod=POD)
@@ -26,9 +28,31 @@ def test_each_kind_of_finding_has_the_likelihood_of_brute_force():
         ([fcg.Inspection(1.2e6, "failed")], stats.norm.pdf(life(start, C), 1.2e6, 1e4)),
     ]
     for history, exact in cases:
-        assert growth.likelihood(history, 1.2)[0] @ np.diff(flaw.cdf(np.exp(growth.edges))) == pytest.approx(
+        assert growth.likelihood(history)[0] @ np.diff(flaw.cdf(np.exp(growth.edges))) == pytest.approx(
             exact.mean(), rel=0.03
         )
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"geometry": fcg.SurfaceCrack(25, 400, 0.2), "load": fcg.ConstantLoad(100)},
+        {"load": fcg.BlockLoad([20, 150], [500_000, 200_000], ordered=True)},
+        {"load": fcg.MarkovLoad(stats.weibull_min(3, scale=80), 1e6, resolution=6)},
+        {"scatter": fcg.RandomField(resistance_cov=0.4, correlation_length=0.3)},
+    ],
+    ids=["surface", "ordered", "markov", "field"],
+)
+def test_growth_that_depends_on_more_than_the_size_has_the_likelihood_of_forward_growth(change):
+    flaw = stats.lognorm(0.5, scale=0.3)
+    part = replace(PART, initial_size=flaw, **change)
+    growth, sizes = BackProjection.of(part, 1.5e6, 1.0, 1), part.size([1e6], 32_768).samples[:, 0]
+    for result, exact in (
+        (fcg.Inspection(1e6, "found", pod=POD), POD(sizes) * np.isfinite(sizes)),
+        (fcg.Inspection(1e6, "sized", size=1.0, sizing_sd=0.1), stats.norm.pdf(sizes, 1.0, 0.1)),
+    ):
+        found = growth.likelihood([result])[0] @ np.diff(flaw.cdf(np.exp(growth.edges)))
+        assert found == pytest.approx(exact.mean(), rel=0.06)
 
 
 @pytest.mark.slow

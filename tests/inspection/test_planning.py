@@ -55,3 +55,23 @@ def test_a_target_that_no_schedule_keeps_is_reported():
     assert plan.interval_pf[-1] > 1e-3
     with pytest.raises(fcg.InputError, match="inspections or risk"):
         fcg.plan_inspections(PART, POD, 2e6)
+
+
+def test_the_risk_of_many_repairs_equals_brute_force():
+    schedule = 1.2e6 * np.arange(1, 15)
+    plan = fcg.plan_inspections(PART, POD, 18e6, inspections=schedule)
+    risks, repairs = brute_force(schedule, 18e6, parts=200_000)
+    assert repairs > 1.5 and plan.expected_repairs == pytest.approx(repairs, rel=0.04)
+    assert plan.interval_pf == pytest.approx(risks, rel=0.12)
+
+
+@pytest.mark.slow
+def test_a_repaired_crack_meets_the_load_where_it_is(monkeypatch):
+    """Any crack is found at 400,000 cycles, and a new one lasts only 69,000 of the heavy cycles from 500,000 on."""
+    monkeypatch.setattr("bayesfcg.inspection.futures._LEVEL_SIZE", 128)
+    load = fcg.BlockLoad([20, 200], [500_000, 100_000], ordered=True)
+    part = fcg.Component(
+        fcg.Paris(1e-8, 3), PART.geometry, load, initial_size=stats.lognorm(0.01, scale=3), critical_size=20
+    )
+    plan = fcg.plan_inspections(part, fcg.LognormalPOD(0.1, 0.1), 8e5, inspections=[4e5])
+    assert plan.interval_pf == pytest.approx((0, 1), abs=0.01)

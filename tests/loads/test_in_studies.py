@@ -112,3 +112,14 @@ def test_an_inspection_updates_a_surface_crack_under_a_markov_load():
     weights = stats.norm.pdf(growth.size_at(np.array([1e6]))[:, 0], 3, 0.5)
     updated = update(part, [Inspection(1e6, "sized", size=3, sizing_sd=0.5)], samples=1024)
     assert updated.life().samples.mean() == pytest.approx(np.average(growth.life - 1e6, weights=weights), rel=0.08)
+
+
+def test_specimens_may_each_have_their_own_force(tmp_path):
+    (tmp_path / "t.csv").write_text(
+        "ID,N,a [mm],ΔP [N]\nA,0,12,5000\nA,9000,13,5000\nB,0,12,8000\nB,2000,13,8000\n", "utf-8"
+    )
+    specimens = fcg.read_tests(tmp_path / "t.csv")
+    model = fcg.CalibrationModel(specimens, fcg.Paris(), COMPACT, fcg.ConstantLoad(ratio=0.1))
+    assert model._tests.levels[:, 0, 0] == pytest.approx([5, 8]) and model.common_load is None
+    with pytest.raises(fcg.InputError, match="own force_range, but this geometry needs a stress_range"):
+        fcg.CalibrationModel(specimens, fcg.Paris(), fcg.CenterCrack(100), fcg.ConstantLoad(50))

@@ -114,3 +114,11 @@ def test_an_arrested_crack_under_a_program_never_fails():
 def test_bad_programs_are_refused(build, message):
     with pytest.raises(fcg.InputError, match=message):
         build()
+
+
+def test_stepped_growth_keeps_that_scatter_where_only_the_toughness_ends_the_life():
+    field, spreads = fcg.RandomField(resistance_cov=0.3, correlation_length=1.0), []
+    for load in (fcg.ConstantLoad(80), BlockLoad([80], [100], ordered=True)):
+        one = fcg.Component(LAW, fcg.ConstantGeometry(), load, initial_size=20, toughness=30, scatter=field)
+        spreads.append(np.log(one.life(2048).samples).std())
+    assert spreads[1] == pytest.approx(spreads[0], rel=0.03)

@@ -71,7 +71,9 @@ def test_init_writes_a_valid_study_and_never_overwrites(command, tmp_path):
     assert code == 0 and "Simulated data" in out and "48.28 MPa" in out
     assert command("init", study)[0] == 2
     head, examples = study.read_text("utf-8").split("# [[inspections]]", 1)
-    lines = [line.removeprefix("#") for line in examples.splitlines() if not line.startswith("# When")]
+    lines = [
+        line.removeprefix("#") for line in examples.split("# [fleet]")[0].splitlines() if not line.startswith("# When")
+    ]
     study.write_text("\n".join([head, "[[inspections]]", *lines]), "utf-8")
     assert "not-found" in command("check", study)[1]
 
@@ -80,7 +82,7 @@ def test_init_for_own_tests_guesses_nothing(command, tmp_path):
     (tmp_path / "my tests.csv").write_text("cycles,size [mm]\n0,1\n9000,2\n")
     assert command("init", tmp_path / "s.toml", "--tests", tmp_path / "my tests.csv")[0] == 0
     code, _, err = command("check", tmp_path / "s.toml")
-    assert code == 2 and "replace the ? with your value" in err
+    assert code == 2 and "replace this ?" in err
 
 
 def test_list_names_every_study_and_data_set(command):
