@@ -87,7 +87,7 @@ def test_the_likelihood_works_in_a_users_own_model(panel_model, panel_fit):
         alloy_m = pm.Normal("alloy_m", 3, 1)
         pm.Normal("handbook_m", alloy_m, 0.02, observed=3.0)
         panel_model.observe(m=alloy_m)
-    fit = panel_model.fit(pymc_model=own)
+    fit = panel_model.fit(400, chains=2, pymc_model=own)
     alone = panel_fit.summary().loc["m"]
     weights = np.array([alone["sd"] ** -2, 0.02**-2])
     assert fit.summary().at["m", "mean"] == pytest.approx(np.average([alone["mean"], 3.0], weights=weights), abs=0.005)

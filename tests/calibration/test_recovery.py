@@ -54,6 +54,7 @@ def test_forman_with_random_variable_scatter_and_a_given_gauge():
     assert "resistance_cov" not in fit.posterior
 
 
+@pytest.mark.slow
 def test_fewer_specimens_give_a_wider_answer(panel_model, panel_fit):
     def width(fit):
         with pytest.warns(fcg.ResultWarning) if fit.warnings else np.errstate():
@@ -69,6 +70,7 @@ def test_fewer_specimens_give_a_wider_answer(panel_model, panel_fit):
     assert widths[0] > 1.3 * widths[1] > 1.3 * 1.3 * width(panel_fit)
 
 
+@pytest.mark.slow
 def test_each_specimen_gets_its_own_parameters():
     rng, sizes, exponents = np.random.default_rng(4), np.arange(9.0, 45), [2.4, 3.4, 2.9, 2.6, 3.2]
     specimens = []

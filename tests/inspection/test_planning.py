@@ -31,6 +31,7 @@ def brute_force(inspections, until, missed_at=0.0, parts=1_000_000):
     return np.array(risks), repairs / count
 
 
+@pytest.mark.slow
 def test_a_given_schedule_has_the_risk_of_brute_force():
     schedule = np.arange(8e5, 4e6, 4e5)
     updated = fcg.update(PART, [fcg.Inspection(4e5, "not-found", pod=POD)])
@@ -57,6 +58,7 @@ def test_a_target_that_no_schedule_keeps_is_reported():
         fcg.plan_inspections(PART, POD, 2e6)
 
 
+@pytest.mark.slow
 def test_the_risk_of_many_repairs_equals_brute_force():
     schedule = 1.2e6 * np.arange(1, 15)
     plan = fcg.plan_inspections(PART, POD, 18e6, inspections=schedule)

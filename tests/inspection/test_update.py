@@ -51,6 +51,7 @@ def test_a_mix_of_results_equals_a_grid():
     assert stepwise.life().quantile(SHARES) == pytest.approx(updated.life().quantile(SHARES), rel=0.04)
 
 
+@pytest.mark.slow
 def test_pf_of_1e_7_after_updating_equals_a_grid():
     start, C, weights = grid(9, 2500)
     weights *= (1 - POD(start)) * (1 - POD(size_after(start, C, 1e5))) * (life(start, C) > 1e5)
