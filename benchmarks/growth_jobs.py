@@ -75,13 +75,13 @@ def samples(count):
 
 
 def cluster(count):
-    """A fleet with one inspection of each part and given growth parameters, on two Dask workers."""
+    """Given growth parameters and one inspection of each part, ranked by life with 256 particles, on two workers."""
     from distributed import Client
 
-    table = findings(np.random.default_rng(1), count, ages=(0.6e6, 0.8e6, 1e6))
+    table = findings(np.random.default_rng(1), count, ages=np.arange(400_000, 900_000))
     found = fcg.read_findings(table, pod=fcg.LognormalPOD(0.8, 0.3), sizing_sd=0.05)
     models = fcg.Paris(stats.lognorm(0.1, scale=0.995e-8), 3), fcg.ConstantGeometry(1.12), fcg.ConstantLoad(80)
     part = fcg.Component(*models, initial_size=stats.lognorm(0.5, scale=0.2), critical_size=CRITICAL)
     with Client(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as client:
-        seconds, ranked = timed(lambda: fcg.update_fleet(part, found, horizon=1e6, executor=client))
-    return seconds, f"{ranked.expected_failures:.0f} failures expected; the memory is the client's"
+        seconds, ranked = timed(lambda: fcg.update_fleet(part, found, samples=256, executor=client))
+    return seconds, f"{ranked.table['remaining_life_q50'].count():,} assessed; the memory is the client's"

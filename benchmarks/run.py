@@ -28,11 +28,11 @@ SIZES = {
     "specimens": (68, 680),
     "readings": (10_000, 100_000),
     "blocks": (100_000, 1_000_000),
-    "fleet": (1_000, 10_000),
+    "fleet": (100, 1_000),
     "samples": (10**7, 10**8),
-    "cluster": (100_000,),
+    "cluster": (10_000, 100_000),
 }
-PATIENCE = 300  # seconds, after which a peer is stopped
+PATIENCE = 150  # seconds, after which a peer is stopped
 
 
 def measure(job, *arguments, patience=3600):
@@ -82,7 +82,7 @@ def main():
             print(f"  ratio {times[1] / times[0]:.3g}, target {target}")
         else:
             times = [show(f"{size:,}", *measure(f"growth_jobs.{name}", size)) for size in SIZES[name]]
-            print(f"  ten times the size takes {times[1] / times[0]:.3g} times as long\n" if times[1:] else "", end="")
+            print(f"  ten times the size takes {times[1] / times[0]:.3g} times as long")
 
 
 if __name__ == "__main__":

@@ -125,7 +125,7 @@ def load_model(stress_ranges: ArrayLike, marginal: str = "weibull") -> Any:
 
 
 def infer_load(
-    stress_ranges: ArrayLike, marginal: str = "weibull", *, draws: int = 1000, chains: int = 4, seed: int = 1
+    stress_ranges: ArrayLike, marginal: str = "weibull", *, draws: int = 2500, chains: int = 4, seed: int = 1
 ) -> LoadPosterior:
     """Infer the marginal and the correlation length of a `MarkovLoad`, with NUTS on their exact likelihood.
 
@@ -139,7 +139,9 @@ def infer_load(
     model = load_model(stress_ranges, marginal)
     import nutpie
 
-    posterior, statistics = Settings(draws=draws, chains=chains, seed=seed).run(nutpie.compile_pymc_model(model))
+    posterior, statistics = Settings(draws=draws, tune=1000, chains=chains, seed=seed).run(
+        nutpie.compile_pymc_model(model)
+    )
     posterior = posterior[list(_NAMES)]
     diagnostics = Diagnostics.of(posterior, statistics)
     doubts = _doubts(np.asarray(stress_ranges, float), marginal, *(posterior[name].to_numpy() for name in _NAMES))

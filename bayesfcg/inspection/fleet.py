@@ -122,7 +122,7 @@ def _row(part: UpdatedComponent, ahead: float | None, rng: np.random.Generator) 
         if failures >= _ENOUGH_FAILURES or ahead <= 0:
             pf, cov = failures / len(u), math.sqrt(1 / failures - 1 / len(u)) if failures else 0.0
         else:
-            pf, cov = shifted_estimate(u, lives, part._ln_likelihood, history.remaining_lives, ahead, rng)
+            pf, cov = shifted_estimate(u, lives, history.likelihood_and_lives, ahead, rng)
             if failures and not cov < 1 / math.sqrt(failures):
                 pf, cov = failures / len(u), 1 / math.sqrt(failures)
             if not cov < 0.3 and np.isinf(lives).any():  # at a threshold the life is far from any plane

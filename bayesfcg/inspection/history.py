@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
@@ -111,10 +111,10 @@ class History:
                 yield span, TrackedCourse(parts, span.readings, u[:, span.track_columns]), own
 
     @np.errstate(all="ignore")
-    def scores(self, u: Array) -> tuple[Array, Array, Array]:
-        """The log likelihood, the sum of the results' misfits, and the largest misfit."""
+    def scores(self, u: Array, courses: Iterable[Any] | None = None) -> tuple[Array, Array, Array]:
+        """The log likelihood, the sum of the results' misfits, and the largest misfit. `courses` may be known."""
         total, misfit, worst, shortfall = np.zeros((4, len(u)))
-        for span, course, _ in self.courses(u) if self.inspections else ():
+        for span, course, _ in (courses or self.courses(u)) if self.inspections else ():
             found = [course.scores.T] if isinstance(course, TrackedCourse) else []
             if span.events:
                 cycles = np.array([one.cycles - span.start for one in span.events], float)
@@ -135,6 +135,12 @@ class History:
         """Cycles from the last event to failure."""
         *_, (span, course, _) = self.courses(u)
         return course.life - (span.end - span.start)
+
+    @np.errstate(all="ignore")
+    def likelihood_and_lives(self, u: Array) -> tuple[Array, Array]:
+        """The log likelihood and `remaining_lives`, for the price of one."""
+        *_, (span, course, _) = courses = list(self.courses(u))
+        return self.scores(u, courses)[0], course.life - (span.end - span.start)
 
     @np.errstate(all="ignore")  # a sampler tries points that are absurdly far out
     def ranked_lives(self, u: Array) -> Array:

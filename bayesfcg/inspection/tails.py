@@ -1,6 +1,6 @@
 """Small probabilities under a posterior that is known by particles."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -46,12 +46,12 @@ def levels(
 
 
 def shifted_estimate(
-    u: Array, found: Array, ln_likelihood: Function, lives: Function, cycles: float, rng: np.random.Generator
+    u: Array, found: Array, evaluate: Callable[[Array], tuple[Array, Array]], cycles: float, rng: np.random.Generator
 ) -> tuple[float, float]:
     """P(life ≤ cycles) and its coefficient of variation by importance sampling: quick, for a whole fleet.
 
-    ``u`` are posterior points with the lives ``found``. Half of the new points are shifted to where a plane through
-    ln(life) fails; the other half normalise the weights.
+    ``u`` are posterior points with the lives ``found``. ``evaluate`` gives the log likelihood and the life at half as
+    many new ones. Most are shifted to where a plane through ln(life) fails, and the rest normalise the weights.
     """
     usable = np.isfinite(found) & (found > 0)
     if usable.sum() < 4 * u.shape[1] or cycles <= 0:
@@ -61,14 +61,15 @@ def shifted_estimate(
     plane = np.linalg.solve(design.T @ design + 1e-9 * np.eye(design.shape[1]), design.T @ np.log(found[usable]))
     length = max(float(np.linalg.norm(plane[1:])), 1e-12)
     beta = float(np.clip((plane[0] - np.log(cycles)) / length, 0, 8))
-    z = rng.standard_normal(u.shape)
+    z = rng.standard_normal((len(u) // 2, u.shape[1]))
     # Shifts of several lengths allow for a limit state that is not a plane.
     steps = beta * np.array([0, 0, 0.8, 1.0, 1.2])
     z -= np.resize(steps, len(z))[:, None] * plane[1:] / length
     along, points = -z @ plane[1:] / length, np.clip(reference.from_normal(z), -37, 37)
     ln_mixture = np.logaddexp.reduce(along[:, None] * steps - steps**2 / 2, axis=1)
-    ln_weights = ln_likelihood(points) + (np.sum(z**2, axis=1) - np.sum(points**2, axis=1)) / 2 - ln_mixture
-    weights, failed = np.exp(ln_weights - ln_weights.max()), lives(points) <= cycles
+    ln_likelihood, lives = evaluate(points)
+    ln_weights = ln_likelihood + (np.sum(z**2, axis=1) - np.sum(points**2, axis=1)) / 2 - ln_mixture
+    weights, failed = np.exp(ln_weights - ln_weights.max()), lives <= cycles
     pf = float(weights @ failed / weights.sum())
     return pf, float(np.linalg.norm(weights * (failed - pf)) / (weights @ failed)) if pf else np.inf
 

@@ -77,8 +77,8 @@ class Process:
         # The trapezoidal rule is all but exact for a smooth marginal. For any other, keep the mean cubed range.
         gather = np.eye(len(levels))[groups] * (density @ ranges**3) / (mass @ values**3)
         modes, variance = Modes.of(np.interp(SCORES, GRID, rates)), 0.0
-        if 0 < length < np.inf:
-            variance = float(modes.cumulants(1 / length, np.ones(1))[0][0])
+        if length < np.inf:
+            variance = float(modes.cumulants(1 / max(length, 0.01), np.ones(1))[0][0])
         q, w = np.ones((2, 0))
         if len(ends):
             q, w = modes.match(np.diff(ends, prepend=0), length, 1 - (0.7 * spacing) ** 2)

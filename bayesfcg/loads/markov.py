@@ -168,8 +168,8 @@ class MarkovLoad(Load):
         short, usual = np.quantile(lives, [0.05, 0.5])
         if self._model == "mean" and (self._length == math.inf or self._process.variance > 0.01**2 * short):
             return [
-                f"The mean approximation needs a life of very many correlation lengths, but a short one lasts "
-                f"{short / self._length:.3g}. It leaves out scatter of over 1 % of the life, so pf is too low."
+                "The mean approximation needs a life of very many correlation lengths or cycles, but a short one lasts "
+                f"{short / max(self._length, 1):.3g}. It leaves out scatter of over 1 % of the life, so pf is too low."
             ]
         if self._model == "random-variable" and short > self._length / 10:
             return [

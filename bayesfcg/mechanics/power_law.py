@@ -12,10 +12,10 @@ from typing import Any
 import numpy as np
 
 from bayesfcg._kernels import Array, kernel, over_rows
-from bayesfcg.mechanics._crack import cycles_between, pace, select
+from bayesfcg.mechanics._crack import cycles_between, pace, select, size_after
 from bayesfcg.mechanics.cracks import Cracks
 from bayesfcg.mechanics.geometries import Geometry
-from bayesfcg.mechanics.growth import SmoothGrowth
+from bayesfcg.mechanics.growth import SmoothGrowth, per_crack
 from bayesfcg.mechanics.laws import GrowthLaw, Paris
 
 _CELLS, _SPAN, _LARGEST = 2048, 16.0, 1e4  # the table reaches this far down in ln a, from the body's size or this mm
@@ -35,11 +35,21 @@ class PowerLawGrowth(SmoothGrowth):
     largest: float
 
     @cached_property
-    def life(self) -> Array:
-        cracks, life, top = self.cracks, np.empty(len(self.start)), float(np.log(min(self.largest, _LARGEST)))
+    def _arguments(self) -> tuple[Any, ...]:
+        cracks, top = self.cracks, float(np.log(min(self.largest, _LARGEST)))
         table = _table(cracks.law, cracks.geometry, (1.0, *cracks.law_rows[0, 1:]), tuple(cracks.geometry_rows[0]), top)
-        over_rows(_lives, len(life), 2, tuple(cracks), table, top - _SPAN, self.start, self.end, life)
+        return tuple(cracks), table, top - _SPAN, self.start, self.end
+
+    @cached_property
+    def life(self) -> Array:
+        life = np.empty(len(self.start))
+        over_rows(_lives, len(life), 2, *self._arguments, life)
         return life
+
+    def size_at(self, cycles: Array) -> Array:
+        sizes = per_crack(cycles, len(self.start))
+        over_rows(_sizes, len(sizes), 4 * sizes.shape[1], *self._arguments, self.life, sizes)
+        return sizes
 
 
 @functools.lru_cache(maxsize=32)
@@ -73,17 +83,67 @@ def _remaining(table: Array, place: float) -> tuple[float, float]:
 
 
 @kernel
+def _factor(crack: Any, table: Array, bottom: float) -> float:
+    """A crack's cycles over those of the table."""
+    middle = np.exp(bottom + _SPAN / 2)
+    return _SPAN / _CELLS * middle * pace(crack, middle) / table[_CELLS // 2, _SLOPE]
+
+
+@kernel
 def _lives(
     first: int, stop: int, cracks: Any, table: Array, bottom: float, start: Array, end: Array, life: Array
 ) -> None:
-    middle = np.exp(bottom + _SPAN / 2)
-    unit_pace = table[_CELLS // 2, _SLOPE] / (middle * _SPAN / _CELLS)
     for i in range(first, stop):
         crack = select(cracks, i)
         low, high = (np.log(start[i]) - bottom) * (_CELLS / _SPAN), (np.log(end[i]) - bottom) * (_CELLS / _SPAN)
         if 0 <= low < high <= _CELLS + 1e-9:
             (before, early), (after, late) = _remaining(table, low), _remaining(table, high)
-            life[i] = (before - after) * (pace(crack, middle) / unit_pace)
+            life[i] = (before - after) * _factor(crack, table, bottom)
             if early + late < 2e-8 * (before - after) and 0 < life[i] < np.inf:
                 continue
         life[i] = cycles_between(crack, start[i], end[i])
+
+
+@kernel
+def _place(table: Array, remaining: float) -> float:
+    """The inverse of `_remaining`, by bisection over the cells and Newton's method within one."""
+    low, high = 0, _CELLS
+    while high - low > 1:
+        middle = (low + high) // 2
+        low, high = (middle, high) if table[middle, _REMAINING] >= remaining else (low, middle)
+    t = 0.5
+    for _ in range(4):
+        slope = table[low, _SLOPE] + t * (table[high, _SLOPE] - table[low, _SLOPE])
+        t = min(max(t + (_remaining(table, low + t)[0] - remaining) / slope, 0.0), 1.0)
+    return low + t
+
+
+@kernel
+def _sizes(
+    first: int,
+    stop: int,
+    cracks: Any,
+    table: Array,
+    bottom: float,
+    start: Array,
+    end: Array,
+    life: Array,
+    values: Array,
+) -> None:
+    for i in range(first, stop):
+        crack, low = select(cracks, i), (np.log(start[i]) - bottom) * (_CELLS / _SPAN)
+        factor = _factor(crack, table, bottom)
+        for j in range(values.shape[1]):
+            cycles = values[i, j]
+            if cycles >= life[i]:
+                values[i, j] = np.inf
+                continue
+            if cycles > 0 and 0 <= low < _CELLS and 0 < factor < np.inf:
+                before, early = _remaining(table, low)
+                place = _place(table, before - cycles / factor)
+                after, late = _remaining(table, place)
+                # The errors in cycles must move the size by less than 1e-8 of itself.
+                if early + late + abs(before - cycles / factor - after) < 1e-6 * table[int(place), _SLOPE]:
+                    values[i, j] = min(start[i] * np.exp(max(place - low, 0.0) * (_SPAN / _CELLS)), end[i])
+                    continue
+            values[i, j] = size_after(crack, start[i], end[i], cycles)

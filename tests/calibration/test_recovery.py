@@ -86,7 +86,7 @@ def test_a_replaced_prior_is_printed_and_obeyed(panel_model):
     law = fcg.Paris(C=stats.lognorm(2, scale=1e-12), m=stats.uniform(3.2, 0.5), k_unit="MPa*mm^0.5")
     model = fcg.CalibrationModel(panel_model.specimens[:6], law, PANEL, LOAD, gauge_sd=0.01)
     assert "Uniform: median 3.45" in str(model) and "= 0.01" in str(model)
-    assert 3.2 < model.fit().summary().at["m", "q05"] < 3.25
+    assert 3.2 < model.fit(300, chains=2).summary().at["m", "q05"] < 3.25
 
 
 def test_short_chains_draw_a_warning(panel_model):

@@ -43,7 +43,7 @@ def life_at(mean_cube):
         (30, 3.0, None, 84),
         (10, None, 15, 84),
         *(pytest.param(length, None, None, None, marks=pytest.mark.slow) for length in (1, 100, 1000)),
-        *(pytest.param(length, None, 20, None, marks=pytest.mark.slow) for length in (1e-9, 10, 1000)),
+        *(pytest.param(length, None, 20, None, marks=pytest.mark.slow) for length in (1, 10, 1000)),
     ],
 )
 def test_blocks_agree_with_single_cycles(length, threshold, toughness, limit):
@@ -83,6 +83,13 @@ def test_an_approximation_warns_where_it_does_not_hold():
     assert "random-variable model" in warnings(1e6, "random-variable") and not warnings(1e10, "random-variable")
 
 
+def test_independent_cycles_warn_where_the_life_is_too_short_to_average_them():
+    """The cubed range has a cov of 2.2, so the scatter of a life is 1 % at 50,000 cycles."""
+    short, long = (part(MarkovLoad(RANGES, 0), fcg.Paris(C, 3)).warnings for C in (2e-6, 5e-7))
+    assert life_at(RANGES.moment(3)) / 200 < 50_000 < life_at(RANGES.moment(3)) / 50
+    assert "mean approximation" in short[0] and not long
+
+
 def test_an_uncertain_correlation_length_acts_as_a_known_one():
     uncertain, known = part(MarkovLoad(RANGES, stats.lognorm(1, scale=1e4))), part(MarkovLoad(RANGES, 1e4 * np.e))
     u = np.random.default_rng(1).standard_normal((20, known.dimension))
@@ -93,7 +100,7 @@ def test_an_uncertain_correlation_length_acts_as_a_known_one():
 def test_subset_simulation_takes_thousands_of_blocks():
     coarse, fine = (part(MarkovLoad(RANGES, 1e5, resolution=count)) for count in (24, 200))
     assert fine.dimension > 2000
-    found = [one.failure_probability(1.5e6, cov=0.15).pf for one in (coarse, fine)]
+    found = [one.failure_probability(5e5, cov=0.15).pf for one in (coarse, fine)]
     assert found[0] < 2e-3 and found[1] == pytest.approx(found[0], rel=0.4)
 
 

@@ -130,5 +130,7 @@ def test_the_power_laws_table_equals_the_integral(geometry, m):
     part = fcg.Component(fcg.Paris(stats.lognorm(1, scale=1e-8), m), geometry, load, **ends)
     parts = part.realise(np.random.default_rng(1).standard_normal((3000, part.dimension)))
     assert isinstance(parts.growth, PowerLawGrowth)
-    integral = SmoothGrowth(parts.cracks, parts.initial_size, parts.final_size).life
-    np.testing.assert_allclose(parts.growth.life, integral, rtol=1e-6)
+    integral = SmoothGrowth(parts.cracks, parts.initial_size, parts.final_size)
+    np.testing.assert_allclose(parts.growth.life, integral.life, rtol=1e-6)
+    cycles = np.outer(integral.life, [0, 1e-6, 0.3, 0.9, 1.1])
+    np.testing.assert_allclose(parts.growth.size_at(cycles), integral.size_at(cycles), rtol=2e-6)
