@@ -52,7 +52,7 @@ def everything(fit, executor):
     )
     updated = fcg.update(part, histories(1)["P0"], samples=512)
     return (
-        fcg.update_fleet(part, histories(5), horizon=1e5, samples=256, executor=executor).table.to_csv(),
+        fcg.update_fleet(part, histories(5), horizon=1e5, executor=executor).table.to_csv(),
         part.failure_probability(190_000, "monte-carlo", cov=0.03, executor=executor),
         updated.failure_probability(230_000, "monte-carlo", samples=8000, executor=executor),
         simple.collocation(5, executor=executor).surface.moments,

@@ -21,6 +21,7 @@ from bayesfcg.inspection.updated import UpdatedComponent, update
 from bayesfcg.prediction.component import Component
 from bayesfcg.prediction.forecasts import check_cycles
 
+SAMPLES = 768
 _QUANTILES = {"q05": 0.05, "q50": 0.5, "q95": 0.95}
 _COLUMNS = (
     *("component", "cycles", "pf", "pf_cov"),
@@ -57,7 +58,7 @@ def update_fleet(
     *,
     cycles: float | None = None,
     horizon: float | None = None,
-    samples: int = 1024,
+    samples: int = SAMPLES,
     seed: int = 1,
     progress: Callable[[float], None] | None = None,
     executor: Executor = None,
@@ -125,7 +126,8 @@ def _row(part: UpdatedComponent, ahead: float | None, rng: np.random.Generator) 
             pf, cov = shifted_estimate(u, lives, history.likelihood_and_lives, ahead, rng)
             if failures and not cov < 1 / math.sqrt(failures):
                 pf, cov = failures / len(u), 1 / math.sqrt(failures)
-            if not cov < 0.3 and np.isinf(lives).any():  # at a threshold the life is far from any plane
+            # At a threshold the life is far from any plane.
+            if math.isnan(cov) or (cov > 0.3 and np.isinf(lives).any()):
                 pf, cov = rough_estimate(part, ahead, rng)
         row |= {"pf": pf, "pf_cov": cov}
     return row

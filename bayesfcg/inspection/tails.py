@@ -54,8 +54,8 @@ def shifted_estimate(
     many new ones. Most are shifted to where a plane through ln(life) fails, and the rest normalise the weights.
     """
     usable = np.isfinite(found) & (found > 0)
-    if usable.sum() < 4 * u.shape[1] or cycles <= 0:
-        return 0.0, np.inf
+    if usable.sum() < 4 * u.shape[1]:  # too few to fit the plane
+        return np.nan, np.nan
     reference = Reference.fit(u)
     design = np.column_stack([np.ones(usable.sum()), reference.to_normal(u[usable])])
     plane = np.linalg.solve(design.T @ design + 1e-9 * np.eye(design.shape[1]), design.T @ np.log(found[usable]))

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, Self
 
 from bayesfcg.errors import InputError, suggest
 from bayesfcg.inspection.findings import RESULTS, Inspection
+from bayesfcg.inspection.fleet import SAMPLES
 from bayesfcg.inspection.history import check_survivor
 from bayesfcg.inspection.planning import check_plan
 from bayesfcg.inspection.pod import POD
@@ -119,7 +120,7 @@ def _read_fleet(section: Section, fitted: POD | None, inspections: list[Inspecti
     horizon = section.number("horizon", default=None)
     if horizon is not None and not 0 < horizon < float("inf"):
         raise section.error("must be a positive number of cycles", "horizon")
-    return {"findings": findings, "horizon": horizon, "samples": section.count("samples", 1024, least=256, most=1e6)}
+    return {"findings": findings, "horizon": horizon, "samples": section.count("samples", SAMPLES, least=256, most=1e6)}
 
 
 def _read_initial_flaw(section: Section, fitted: POD | None) -> dict[str, Any]:
