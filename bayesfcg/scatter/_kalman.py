@@ -11,7 +11,7 @@ from bayesfcg._kernels import Array, kernel
 from bayesfcg.scatter._field import cell_slopes, cell_terms
 
 # Columns of the table of cells.
-WIDTH, BEFORE, AFTER, NOISE_BEFORE, NOISE_AFTER, RESOLVED = range(6)
+WIDTH, BEFORE, AFTER, NOISE_BEFORE, NOISE_AFTER, RESOLVED, UNRESOLVED, RESOLVED_AT = range(8)
 # Columns of the table of gains. The first five also index their adjoints; that of SCALE is for its logarithm.
 DECAY, LOADING, SCALE, GAIN_FIELD, GAIN_GAUGE, SHARE, LOCAL, P_FIELD, P_CROSS = range(9)
 

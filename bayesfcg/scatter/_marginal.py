@@ -8,7 +8,17 @@ rank-2 update, and then d. The gradient is the posterior mean of the gradient gi
 import numpy as np
 
 from bayesfcg._kernels import Array, kernel
-from bayesfcg.scatter._kalman import LOCAL, RESOLVED, SCALE, gains, gains_adjoint, whiten, whiten_adjoint
+from bayesfcg.scatter._kalman import (
+    LOCAL,
+    RESOLVED,
+    RESOLVED_AT,
+    SCALE,
+    UNRESOLVED,
+    gains,
+    gains_adjoint,
+    whiten,
+    whiten_adjoint,
+)
 
 PARAMETERS = (
     *("ln_rate_sd", "m_sd", "scatter_correlation", "departure_sd"),
@@ -173,6 +183,9 @@ def marginal(
         for j in range(n):
             # The resistance has mean 1, so its logarithm lies lower by half the variance that the readings resolve.
             mean = expected[c0 + j] - cells[c0 + j, RESOLVED] * table[c0 + j, LOCAL] / 2
+            # That share was found at one variance, and from the readings. Any further variance must count alike in
+            # every cell: a huge one would otherwise fit the readings through their own shares, as a false mode.
+            mean -= cells[c0 + j, UNRESOLVED] * (variance - cells[c0 + j, RESOLVED_AT]) / 2
             row, seen = r[j], observed[r0 + j * k : r0 + (j + 1) * k]
             for i in range(k):
                 row[i] = seen[i] - mean
@@ -222,6 +235,7 @@ def marginal(
                 row_sum += row[i]
             d_expected[c0 + j] = -row_sum
             local_bar[j] = -d_expected[c0 + j] * cells[c0 + j, RESOLVED] / 2
+            d_values[4] -= d_expected[c0 + j] * cells[c0 + j, UNRESOLVED] * values[4] / (1 + values[4] ** 2)
             x = design[c0 + j, 1]
             d_values[0] += z_bar[j, 0]
             d_values[1] += x * (rho * z_bar[j, 0] + rest * z_bar[j, 1])

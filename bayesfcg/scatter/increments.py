@@ -9,7 +9,7 @@ from bayesfcg._kernels import Array, kernel
 from bayesfcg.mechanics.experiment import Experiment
 from bayesfcg.mechanics.quadrature import Quadrature, VariableLaw, ln_cycles
 from bayesfcg.scatter._field import cell_terms
-from bayesfcg.scatter._kalman import AFTER, BEFORE, NOISE_AFTER, NOISE_BEFORE, RESOLVED, WIDTH
+from bayesfcg.scatter._kalman import AFTER, BEFORE, NOISE_AFTER, NOISE_BEFORE, RESOLVED, RESOLVED_AT, UNRESOLVED, WIDTH
 from bayesfcg.scatter.paths import Path
 
 
@@ -50,7 +50,7 @@ class Increments:
 
         quadrature = Quadrature.between(tests, specimens, low, high)
         whole = ln_cycles(quadrature.arguments(law), shape)[0]
-        cells = np.empty((len(low), 6))
+        cells = np.empty((len(low), 8))
         cells[:, WIDTH] = np.concatenate([np.diff(path.cycles) for path in leaders]) if in_time else high - low
         for factor, noise, sizes, end in (
             (BEFORE, NOISE_BEFORE, low, np.s_[:-1]),
@@ -62,7 +62,8 @@ class Increments:
                 )
             cells[:, noise] = np.concatenate([path.noise[end] for path in leaders])
         _resolve(cells, np.log1p(local[0] ** 2), local[1], local[2] ** 2, local[3] ** 2)
-        cells[:, RESOLVED] *= -1 if in_time else 1
+        cells[:, UNRESOLVED], cells[:, RESOLVED_AT] = 1 - cells[:, RESOLVED], np.log1p(local[0] ** 2)
+        cells[:, [RESOLVED, UNRESOLVED]] *= -1 if in_time else 1
 
         blocks = []
         for group, first, stop in zip(members, groups[:-1, 0], groups[1:, 0], strict=True):

@@ -1,5 +1,7 @@
 """Calibrations recover what simulated tests were made with."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -124,3 +126,13 @@ def test_a_data_loggers_readings_are_thinned_with_a_warning():
         summary = fcg.calibrate(specimens, fcg.Paris(), PANEL, LOAD, max_readings=60, draws=200, chains=2).summary()
     for name, truth in (("m", 2.9), ("gauge_sd", 0.05)):
         assert abs(summary.at[name, "mean"] - truth) < 3 * summary.at[name, "sd"]
+
+
+def test_dense_noisy_readings_have_no_false_mode_at_a_huge_field():
+    specimens = Material().at_cycles(np.random.default_rng(1), 5, every=500, gauge_sd=0.02)
+    model = fcg.CalibrationModel(specimens, fcg.Paris(), PANEL, LOAD, max_readings=1000)
+    density, names = model._density, list(model.priors)
+    far = density.mode.copy()
+    far[names.index("resistance_cov")], far[names.index("correlation_length")] = 14, np.log(150)
+    climbed = replace(density, mode=far)._climbed()
+    assert climbed(climbed.origin)[0] < density(density.origin)[0] + 0.1

@@ -8,7 +8,7 @@ from simulate_panels import Material
 import bayesfcg as fcg
 from bayesfcg.mechanics.experiment import Experiment
 from bayesfcg.mechanics.quadrature import VariableLaw, ln_cycles
-from bayesfcg.scatter._kalman import AFTER, BEFORE, NOISE_AFTER, NOISE_BEFORE, RESOLVED, WIDTH
+from bayesfcg.scatter._kalman import AFTER, BEFORE, NOISE_AFTER, NOISE_BEFORE, RESOLVED, RESOLVED_AT, WIDTH
 from bayesfcg.scatter.field_likelihood import FieldLikelihood
 
 # ln C, m, K_c, and then the scatter's parameters.
@@ -42,9 +42,10 @@ def dense(likelihood, values):
         errors = np.eye(n, n + 1) * cells[:, BEFORE, None] - np.eye(n, n + 1, 1) * cells[:, AFTER, None]
         noise = gauge_sd**2 * np.append(cells[0, NOISE_BEFORE], cells[:, NOISE_AFTER])
         line = np.column_stack([np.ones(n), data.ln_dk[c0:c1] - 2.4])
+        further = (1 - cells[:, RESOLVED]) * (np.log1p(cov**2) - cells[:, RESOLVED_AT])
         for observed in data.observed[r0:r1].reshape(n, -1).T:
             blocks.append(local + errors * noise @ errors.T + line @ between @ line.T)
-            residuals.append(observed - expected[c0:c1] + cells[:, RESOLVED] * np.diag(local) / 2)
+            residuals.append(observed - expected[c0:c1] + (cells[:, RESOLVED] * np.diag(local) + further) / 2)
             modes.append(departure_sd * likelihood.departure.basis(data.ln_dk[c0:c1]))
     from scipy.linalg import block_diag
 
