@@ -125,8 +125,8 @@ class CalibrationModel:
         ----------
         draws, tune, chains, target_accept
             Draws and tuning steps per chain, the number of chains, and the acceptance rate that tuning aims for.
-            Without ``draws`` there are 1,000, and chains that fail their diagnostics are run once more, twice as long
-            and with smaller steps.
+            Without ``draws`` there are 1,000, and chains that fail their diagnostics are run again, twice as long
+            and with smaller steps; and five times as long if they then only mix slowly.
         pymc_model
             A ``pm.Model`` in which `observe` was called, to sample instead. By default the density of `to_pymc` is
             sampled without its graph, which saves compiling it.
@@ -141,6 +141,9 @@ class CalibrationModel:
         fit = assemble(self, *self._sample(settings, pymc_model, progress), seed)
         if draws is None and fit.diagnostics.warnings:
             fit = assemble(self, *self._sample(settings.longer(), pymc_model, progress), seed)
+            if fit.diagnostics.warnings and not fit.diagnostics.divergences:  # more draws will mend this
+                longest = replace(settings.longer(), draws=5 * settings.draws)
+                fit = assemble(self, *self._sample(longest, pymc_model, progress), seed)
         announce(fit.warnings)
         return fit
 
