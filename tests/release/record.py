@@ -8,8 +8,7 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
-from release.programs import QUICK, SLOW
-from release.stored import SCATTER, STUDIES, at, stored_numbers
+from release.stored import RELEASES, SCATTER, at, stored_numbers
 from release.surface import commands, members, public_names, signature
 
 import bayesfcg as fcg
@@ -20,6 +19,7 @@ HERE = Path(__file__).parent
 HOOKS = {
     *("arguments", "realise", "schedule", "tuned", "peaks", "memoryless", "sequential", "doubts", "sampled"),
     *("likelihood", "terms", "competing", "smooth", "rising", "extra_k_power", "check_against", "scores"),
+    *("belief", "inputs", "scopes", "light", "check_depth_only"),
 }
 
 
@@ -28,7 +28,9 @@ def surface() -> dict:
     found = {}
     for name in public_names(Path(fcg.__file__).parents[1] / "docs/api.md"):
         thing = pkgutil.resolve_name(name)
-        if not inspect.isclass(thing):
+        if not callable(thing):
+            found[name] = {}
+        elif not inspect.isclass(thing):
             found[name] = {"call": signature(thing)}
         elif issubclass(thing, Exception):
             found[name] = {}
@@ -45,16 +47,18 @@ def store_posteriors(folder: Path) -> None:
         models = fcg.Paris(), fcg.ConstantGeometry(), fcg.ConstantLoad(100)
         fit = fcg.calibrate(tests, *models, scatter=scatter(), draws=100, chains=2)
         fit.save(folder / f"{scatter.kind}.nc")
+    fcg.calibrate(fcg.load_dataset("rates-simulated"), fcg.Walker(), draws=100, chains=2).save(folder / "rates.nc")
 
 
 def run_studies(folder: Path, scratch: Path) -> dict:
+    """Store what two studies of the first release write now, and then run those of this release."""
+    for name, written, kept in (("initial-flaw", "results.json", "initial-flaw.json"), ("pod", "pod.nc", "pod.nc")):
+        fcg.run_study(HERE / "studies_0_1" / f"{name}.toml", scratch / name)
+        shutil.copy(scratch / name / written, folder / kept)
     numbers = {}
-    for name, places in STUDIES.items():
-        results = fcg.run_study(HERE / "studies" / f"{name}.toml", scratch / name)
-        numbers[name] = {"keys": sorted(results), "numbers": {place: at(results, place) for place in places}}
-        if name == "initial-flaw":
-            shutil.copy(scratch / name / "results.json", folder / "initial-flaw.json")
-    shutil.copy(scratch / "pod/pod.nc", folder)
+    for study, places in RELEASES[fcg.__version__].studies.items():
+        results = fcg.run_study(study, scratch / study.stem)
+        numbers[study.stem] = {"keys": sorted(results), "numbers": {place: at(results, place) for place in places}}
     return numbers
 
 
@@ -71,6 +75,7 @@ if __name__ == "__main__":
     write(folder / "commands.json", commands())
     store_posteriors(folder)
     write(folder / "posteriors.json", {path.name: stored_numbers(path) for path in sorted(folder.glob("*.nc"))})
-    write(folder / "programs.json", {one.__name__: {k: v[0] for k, v in one().items()} for one in (*QUICK, *SLOW)})
+    programs = (*RELEASES[fcg.__version__].programs.QUICK, *RELEASES[fcg.__version__].programs.SLOW)
+    write(folder / "programs.json", {one.__name__: {k: v[0] for k, v in one().items()} for one in programs})
     with tempfile.TemporaryDirectory() as scratch:
         write(folder / "studies.json", run_studies(folder, Path(scratch)))
