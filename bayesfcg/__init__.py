@@ -6,5 +6,16 @@ Plain numbers are in mm, MPa, kN, MPa·√m and mm/cycle. Each name is imported 
 
 import lazy_loader
 
+from bayesfcg._display import use_views
+
 __version__ = "0.3.0"
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+
+
+def _view_of(result: object) -> object:
+    from bayesfcg.report.views import view_of  # it imports Matplotlib and pandas, so it waits for its first use
+
+    return view_of(result)
+
+
+use_views(_view_of)

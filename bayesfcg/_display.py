@@ -1,17 +1,15 @@
-"""How results show themselves. The views lie in `bayesfcg.report.views`, which is imported when one is first wanted."""
+"""How results show themselves. Their views lie in the outermost layer, so the package hands them in as it starts."""
 
-import importlib
-from types import ModuleType
+from collections.abc import Callable
+from typing import Any, ClassVar
 
 from bayesfcg._lazy import matplotlib, pd
 
 
-def _views() -> ModuleType:
-    return importlib.import_module("bayesfcg.report.views")
-
-
 class Shown:
     """A result that shows its numbers, in a terminal and in a notebook. They are in the standard units."""
+
+    _view_of: ClassVar[Callable[[object], Any]]
 
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()
@@ -19,15 +17,20 @@ class Shown:
             cls.__repr__ = Shown.__repr__  # type: ignore[method-assign]
 
     def __repr__(self) -> str:
-        return str(_views().view_of(self).text())
+        return str(Shown._view_of(self).text())
 
     def _repr_html_(self) -> str:
-        return str(_views().view_of(self).html())
+        return str(Shown._view_of(self).html())
 
     def to_frame(self) -> "pd.DataFrame":
         """The result's table."""
-        return _views().view_of(self).frame.copy()
+        return Shown._view_of(self).frame.copy()
 
     def plot(self, axes: "matplotlib.axes.Axes | None" = None) -> "matplotlib.axes.Axes":
         """Draw the result on the given or new Matplotlib axes, and return them."""
-        return _views().view_of(self).plot(axes)
+        return Shown._view_of(self).plot(axes)
+
+
+def use_views(view_of: Callable[[object], Any]) -> None:
+    """Say which function gives a result's view, with its ``text``, ``html``, ``frame`` and ``plot``."""
+    Shown._view_of = staticmethod(view_of)

@@ -44,7 +44,7 @@ def init(
     from bayesfcg.report.triage import sort_out
     from bayesfcg.study.starter import write_starter
 
-    terminal.show_doubts(*sort_out(write_starter(study, tests)))
+    terminal.show_warnings(*sort_out(write_starter(study, tests)))
     say(f"Wrote {study}. {'Replace each ? in it' if tests else 'Edit it'}, then run: bayesfcg check {study}")
 
 
@@ -64,11 +64,11 @@ def check(study: Study) -> None:
     from bayesfcg.report.triage import sort_out
     from bayesfcg.study.understood import check_study
 
-    tables, doubts, units = check_study(study)
-    doubts, notes = sort_out(doubts)
+    tables, warnings, units = check_study(study)
+    warnings, notes = sort_out(warnings)
     terminal.show(tables)
-    terminal.show_doubts(doubts, notes, units)
-    say(f"\nThe study can run{', but read the warnings' * bool(doubts)}. Next: bayesfcg run {study}")
+    terminal.show_warnings(warnings, notes, units)
+    say(f"\nThe study can run{', but read the warnings' * bool(warnings)}. Next: bayesfcg run {study}")
 
 
 @app.command()
@@ -106,7 +106,7 @@ def validate(
     with connected(scheduler) as executor:
         results = validate_study(study, folder, steps=terminal.step, executor=executor)
     terminal.show(validation_tables(results))
-    terminal.show_doubts(results["warnings"], results["notes"], Units.of(results))
+    terminal.show_warnings(results["warnings"], results["notes"], Units.of(results))
     say(f"\nResults are in {folder}")
 
 
@@ -136,12 +136,12 @@ def read(
         key, header = pair.split("=", 1)
         columns.setdefault(key, []).append(header)
     options = Options(columns, sheet, encoding, ignore or ())
-    with gathered() as doubts:
+    with gathered() as warnings:
         text = table_as_csv(table, kind, unit, options, read_usage(cycles_per or ()))
     if hasattr(sys.stdout, "reconfigure"):  # this is a file's content, which no spelling may change
         sys.stdout.reconfigure(encoding="utf-8")
     sys.stdout.write(printable(text))
-    terminal.show_doubts(*sort_out(doubts))
+    terminal.show_warnings(*sort_out(warnings))
 
 
 def main() -> None:

@@ -74,7 +74,7 @@ def ranks(seed):
         with contextlib.suppress(fcg.InputError):
             found = findings(rng, truth)
     flaw = fit(specimens(rng, truth), found)[1]
-    print(seed, *(doubt[:60] for doubt in flaw.warnings if "extrapolates" not in doubt), file=sys.stderr)
+    print(seed, *(warning[:60] for warning in flaw.warnings if "extrapolates" not in warning), file=sys.stderr)
     return {name: float((flaw.posterior[name] < value).mean()) for name, value in truth.items()}
 
 

@@ -11,11 +11,12 @@ from bayesfcg.calibration.covariates import TESTED
 from bayesfcg.calibration.misfit import law_misfit
 from bayesfcg.calibration.result import Calibration
 from bayesfcg.calibration.sampler import Diagnostics
+from bayesfcg.errors import unsupported
 from bayesfcg.prediction.population import Population
-from bayesfcg.prediction.slips import rate_slips
+from bayesfcg.prediction.unit_errors import rate_unit_errors
 from bayesfcg.scatter import rate_likelihood
 from bayesfcg.scatter.base import Arguments
-from bayesfcg.scatter.load_scatter import load_doubts
+from bayesfcg.scatter.load_scatter import load_warnings
 
 if TYPE_CHECKING:
     from bayesfcg.calibration.model import CalibrationModel
@@ -67,11 +68,13 @@ def assemble(model: "CalibrationModel", sample: Sample, seed: int) -> Calibratio
     judged = [name for name in (*draws, *others) if np.all(np.ptp(posterior[name].to_numpy(), axis=(0, 1)) > 1e-12)]
     diagnostics = Diagnostics.of(posterior[judged], sample.statistics)
     population = _population(model, draws | shared)
-    slips = rate_slips(population.models(population.draws)[0], "the tests' sizes, cycles, load and geometry")
-    doubts = (*diagnostics.warnings, *_doubts(model, draws, population), *slips)
+    unit_errors = rate_unit_errors(
+        population.models(population.draws)[0], "the tests' sizes, cycles, load and geometry"
+    )
+    warnings = (*diagnostics.warnings, *_warnings(model, draws, population), *unit_errors)
     unchosen = tuple(name for name in varying if name in population.draws)
     return Calibration(
-        model, posterior, sample.statistics, diagnostics, replace(population, warnings=doubts, unchosen=unchosen)
+        model, posterior, sample.statistics, diagnostics, replace(population, warnings=warnings, unchosen=unchosen)
     )
 
 
@@ -147,20 +150,32 @@ def _population(model: "CalibrationModel", draws: dict[str, Array]) -> Populatio
     )
 
 
-def _doubts(model: "CalibrationModel", draws: dict[str, Array], population: Population) -> list[str]:
+def _warnings(model: "CalibrationModel", draws: dict[str, Array], population: Population) -> list[str]:
     used, unknowns = [*model.tests.specimens, *(one for one in model.tests.curves if one.rates.any())], model.unknowns
     medians = {name: np.median(values, axis=0, keepdims=True) for name, values in population.draws.items()}
     found = [*model.warnings, *law_misfit(model.tests, population.models(medians)[0])]
-    found += load_doubts(model.tests, unknowns.variable_law, model.density.values(model.density.origin)[unknowns.shape])
+    found += load_warnings(
+        model.tests, unknowns.variable_law, model.density.values(model.density.origin)[unknowns.shape]
+    )
     if len(used) < _FEW_SPECIMENS:
         found.append(
-            f"With {len(used)} {'specimen' if model.tests.specimens else 'curve'}{'s' * (len(used) > 1)}, the scatter "
-            "between parts rests mostly on its prior."
+            unsupported(
+                "few-specimens",
+                f"With {len(used)} {'specimen' if model.tests.specimens else 'curve'}{'s' * (len(used) > 1)}, the "
+                "scatter between parts rests mostly on its prior.",
+                "Test at least five specimens, or give a prior from other tests.",
+            )
         )
     for name in model.law.shape_parameters():
         if name in draws:
             prior = model.unknowns.priors[name]
             before, after = np.ptp(prior.quantile([0.1, 0.9])), np.ptp(np.quantile(draws[name], [0.1, 0.9]))
             if after > 0.7 * before and name not in model.law.uncertain():
-                found.append(f"The tests hardly identify {name}: its posterior is about as wide as its default prior.")
+                found.append(
+                    unsupported(
+                        "unidentified-parameter",
+                        f"The tests hardly identify {name}: its posterior is about as wide as its default prior.",
+                        "Fix it at a known value, or add tests that bear on it.",
+                    )
+                )
     return found

@@ -12,7 +12,7 @@ from scipy.stats.distributions import rv_frozen
 from bayesfcg._kernels import Array
 from bayesfcg._parameters import Domain, Value, is_random
 from bayesfcg.calibration.unknowns import COEFFICIENTS
-from bayesfcg.errors import InputError, announce
+from bayesfcg.errors import InputError, announce, typed, unsupported
 from bayesfcg.prediction.population import Population
 
 if TYPE_CHECKING:
@@ -48,15 +48,15 @@ def chosen(fit: "Calibration", given: Mapping[str, Value], seed: int) -> "Calibr
     if coefficient := {name: values[name] for name in ("C", "ln_C") if name in values}:
         shape = {name: draws[name] for name in model.law.shape_parameters() if name in draws}
         draws["ln_rate"] = model.unknowns.ln_rates(replace(model.law, C=None, ln_C=None).sampled(coefficient | shape))
-    doubts = announce(doubt for name in varying for doubt in _beyond_tests(name, draws[name], fit.posterior))
+    warnings = announce(warning for name in varying for warning in _beyond_tests(name, draws[name], fit.posterior))
     bounds = {name: (domains[name].low, domains[name].high) for name in varying}
     population = replace(fit.population, draws=draws, bounds={**fit.population.bounds, **bounds}, unchosen=())
-    inherited = [doubt for doubt in fit.warnings if not doubt.startswith("The chosen")]
+    inherited = [warning for warning in fit.warnings if typed(warning).code != "chosen-value-extrapolates"]
     coefficients = np.asarray(population.models(draws)[0].C)
     scalars = {"C": coefficients, "ln_C": np.log(coefficients), **{name: draws[name] for name in varying}}
     like = fit.posterior["ln_C"]
     posterior = fit.posterior.assign({name: (like.dims, value.reshape(like.shape)) for name, value in scalars.items()})
-    return replace(fit, posterior=posterior, population=replace(population, warnings=(*inherited, *doubts)))
+    return replace(fit, posterior=posterior, population=replace(population, warnings=(*inherited, *warnings)))
 
 
 def _draws(name: str, value: Value | ArrayLike, like: xr.DataArray, domain: Domain, rng: np.random.Generator) -> Array:
@@ -84,6 +84,10 @@ def _beyond_tests(name: str, draws: Array, posterior: xr.Dataset) -> list[str]:
     if tested.min() - margin <= middle <= tested.max() + margin:
         return []
     return [
-        f"The chosen {name}, about {middle:.3g}, extrapolates: the specimens had {tested.min():.3g} to "
-        f"{tested.max():.3g}."
+        unsupported(
+            "chosen-value-extrapolates",
+            f"The chosen {name}, about {middle:.3g}, extrapolates: the specimens had {tested.min():.3g} to "
+            f"{tested.max():.3g}.",
+            "Add tests that cover the service conditions.",
+        )
     ]

@@ -15,7 +15,7 @@ from bayesfcg._kernels import Array
 from bayesfcg._parameters import Value, number_list, setting
 from bayesfcg.calibration import _versions
 from bayesfcg.calibration.sampler import Diagnostics, Settings
-from bayesfcg.errors import InputError, announce, suggest
+from bayesfcg.errors import InputError, announce, suggest, unsafe, unsupported
 from bayesfcg.loads import Load, MarkovLoad
 from bayesfcg.loads.base import Damage
 from bayesfcg.prediction.posterior_map import PosteriorMap
@@ -156,28 +156,41 @@ def infer_load(
     )
     posterior = posterior[list(_NAMES)]
     diagnostics = Diagnostics.of(posterior, statistics)
-    doubts = _doubts(np.asarray(stress_ranges, float), marginal, *(posterior[name].to_numpy() for name in _NAMES))
-    return LoadPosterior(marginal, posterior, statistics, diagnostics, announce([*diagnostics.warnings, *doubts]))
+    warnings = _warnings(np.asarray(stress_ranges, float), marginal, *(posterior[name].to_numpy() for name in _NAMES))
+    return LoadPosterior(marginal, posterior, statistics, diagnostics, announce([*diagnostics.warnings, *warnings]))
 
 
-def _doubts(ranges: Array, marginal: str, lengths: Array, spreads: Array, medians: Array) -> list[str]:
+def _warnings(ranges: Array, marginal: str, lengths: Array, spreads: Array, medians: Array) -> list[str]:
     count, length = len(ranges), max(float(np.median(lengths)), 0.5)
     if count < _FEW_LENGTHS * length:
         return [
-            f"The load record is too short to tell its correlation length: {count:,} cycles are about "
-            f"{count / length:.2g} of them, and {_FEW_LENGTHS} are needed. The load rests partly on its priors."
+            unsupported(
+                "short-load-record",
+                f"The load record is too short to tell its correlation length: {count:,} cycles are about "
+                f"{count / length:.2g} of them, and {_FEW_LENGTHS} are needed. The load rests partly on its priors.",
+                "Give a longer record.",
+            )
         ]
     found = []
     standard = np.log(ranges / np.median(medians)) / np.median(spreads) + _MEDIANS[marginal]
     fitted = stats.gumbel_l if marginal == "weibull" else stats.norm
     if stats.kstest(standard, fitted.cdf).statistic > 2 * math.sqrt(2 * length / count):
-        found.append(f"The load record does not follow the fitted {marginal} marginal.")
+        found.append(
+            unsafe(
+                "load-marginal-misfit",
+                f"The load record does not follow the fitted {marginal} marginal.",
+                "Try the other marginal, or the observed ranges.",
+            )
+        )
     # The model's correlation is set by neighbouring cycles, but the life depends on the means of long stretches.
     scores, stretch = stats.norm.ppf(stats.rankdata(ranges) / (count + 1)), count // 10
     seen = stretch * np.var(scores[: 10 * stretch].reshape(10, -1).mean(axis=1), ddof=1)
     if seen > 3.5 / math.tanh(0.5 / length):
         found.append(
-            "The load record drifts more than one correlation length explains, so the inferred load has too little "
-            "scatter and pf is too low. A switching load may suit it."
+            unsafe(
+                "load-drift",
+                "The load record drifts more than one correlation length explains, so the inferred load has too little "
+                "scatter and pf is too low. A switching load may suit it.",
+            )
         )
     return found

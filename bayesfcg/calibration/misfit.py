@@ -6,6 +6,7 @@ import numpy as np
 from scipy import stats
 
 from bayesfcg._kernels import Array
+from bayesfcg.errors import imprecise, unsafe
 from bayesfcg.mechanics.experiment import LONG_CRACK, Experiment, mean_ratio
 from bayesfcg.mechanics.geometries import CenterCrack, CompactTension, MiddleTension
 from bayesfcg.mechanics.laws.base import GrowthLaw, rates
@@ -31,16 +32,22 @@ def invalid_tests(tests: Experiment, yield_stress: float | None) -> Iterator[str
             plastic[specimen.name] = specimen.sizes[np.argmax(beyond)]
     if outside:
         yield (
-            f"The crack of {_named(list(outside))} lies outside the sizes for which the formula of the tests holds "
-            f"({next(iter(outside.values()))}). Limit the fit with size_range."
+            unsafe(
+                "tests-outside-formula",
+                f"The crack of {_named(list(outside))} lies outside the sizes for which the formula of the tests holds "
+                f"({next(iter(outside.values()))}). Limit the fit with size_range.",
+            )
         )
     if plastic:
         stress = (
             f"a yield stress of {yield_stress:g} MPa" if yield_stress else f"any yield stress up to {_STRONGEST:g} MPa"
         )
         yield (
-            f"The ligament of {_named(list(plastic))} is smaller than ASTM E647 requires for {stress}, from a crack "
-            f"of {min(plastic.values()):.4g} mm on. Limit the fit with size_range."
+            unsafe(
+                "small-ligament",
+                f"The ligament of {_named(list(plastic))} is smaller than ASTM E647 requires for {stress}, from a "
+                f"crack of {min(plastic.values()):.4g} mm on. Limit the fit with size_range.",
+            )
         )
 
 
@@ -67,10 +74,11 @@ def law_misfit(tests: Experiment, law: GrowthLaw) -> Iterator[str]:
         if bins and 0 < rates(law, extreme, 0.0, LONG_CRACK).item() < np.inf:
             steep = np.flatnonzero((bins.steepness > 3) & (bins.upper == upper))
             if len(steep):
-                yield (
+                yield (unsafe if upper else imprecise)(
+                    "law-misses-steep-end",
                     f"The rates {end} near ΔK = {np.exp(bins.ln_dk[steep[0]]):.3g} MPa·√m at R = "
                     f"{bins.ratios[steep[0]]:.2g}, which this law does not. Those points count for little, and the law "
-                    f"is too {'slow' if upper else 'fast'} there. Use forman-mettu, or limit the fit with dk_range."
+                    f"is too {'slow' if upper else 'fast'} there. Use forman-mettu, or limit the fit with dk_range.",
                 )
 
 
@@ -109,11 +117,18 @@ def _ratio_misfit(law: GrowthLaw, ratios: Array, offsets: Array, dk: float) -> I
     )
     if blind:
         yield (
-            f"Growth depends on the stress ratio, but this law does not: {found}. It takes that for scatter, so its "
-            "lives are wrong at any one ratio. Use walker or forman-mettu, or only the tests at the part's ratio."
+            unsafe(
+                "law-ignores-ratio",
+                f"Growth depends on the stress ratio, but this law does not: {found}. It takes that for scatter, so "
+                "its lives are wrong at any one ratio. Use walker or forman-mettu, or only the tests at the part's "
+                "ratio.",
+            )
         )
     else:
         yield (
-            f"The law does not follow the effect of the stress ratio: {found}, beyond what it gives. Leave its "
-            "parameters free, try another law, or use only the tests near the part's ratio."
+            unsafe(
+                "ratio-misfit",
+                f"The law does not follow the effect of the stress ratio: {found}, beyond what it gives. Leave its "
+                "parameters free, try another law, or use only the tests near the part's ratio.",
+            )
         )

@@ -20,7 +20,7 @@ from bayesfcg.calibration.result import Calibration
 from bayesfcg.calibration.sampler import Progress, Settings, sample_density
 from bayesfcg.calibration.selection import Range, Selection
 from bayesfcg.calibration.unknowns import GAUGE, Unknowns
-from bayesfcg.errors import InputError, announce
+from bayesfcg.errors import InputError, announce, unsafe
 from bayesfcg.loads import ConstantLoad, Load
 from bayesfcg.mechanics.experiment import Experiment
 from bayesfcg.mechanics.geometries import ConstantGeometry, Geometry
@@ -124,13 +124,16 @@ class CalibrationModel:
     def _selection(self) -> Selection:
         specimens, curves = by_kind(self.specimens)
         usable = tuple(specimen for specimen in specimens if np.ptp(specimen.cycles) > 0)
-        doubts = tuple(
-            f"Specimen '{specimen.name}' has readings at one cycle count only, so it says nothing about growth."
+        warnings = tuple(
+            unsafe(
+                "single-reading",
+                f"Specimen '{specimen.name}' has readings at one cycle count only, so it says nothing about growth.",
+            )
             for specimen in specimens
             if specimen not in usable
         )
         tests = Experiment(usable, self.geometry or ConstantGeometry(), self.load or ConstantLoad(), tuple(curves))
-        chosen = Selection(tests, doubts)
+        chosen = Selection(tests, warnings)
         chosen = (chosen.screened() if self.screen else chosen).within(self.size_range, self.dk_range)
         resists = isinstance(self.scatter, RandomField | RandomVariable)
         chosen = chosen.with_arrests(resists and _has_threshold(self.law), self.screen)
@@ -143,8 +146,8 @@ class CalibrationModel:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        """The doubts about the tests that need no fit."""
-        return (*self._selection.doubts, *invalid_tests(self.tests, self.yield_stress))
+        """The warnings about the tests that need no fit."""
+        return (*self._selection.warnings, *invalid_tests(self.tests, self.yield_stress))
 
     @cached_property
     def unknowns(self) -> Unknowns:

@@ -58,7 +58,7 @@ class Calibration(Shown):
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        """Reasons to doubt the calibration."""
+        """Reasons not to trust the calibration."""
         return self.population.warnings
 
     @cached_property
@@ -119,7 +119,7 @@ class Calibration(Shown):
 
     def __str__(self) -> str:
         table = self.summary().to_string(float_format="{:.4g}".format)
-        return "\n".join([table, str(self.diagnostics), *(f"Warning: {doubt}" for doubt in self.warnings)])
+        return "\n".join([table, str(self.diagnostics), *(f"Warning: {warning}" for warning in self.warnings)])
 
 
 def describe(samples: Array) -> dict[str, float]:

@@ -10,6 +10,7 @@ import xarray as xr
 
 from bayesfcg._kernels import Array
 from bayesfcg.calibration import _versions
+from bayesfcg.errors import unsafe
 from bayesfcg.reliability.simulation import child_generator, whole_number
 
 if TYPE_CHECKING:
@@ -103,7 +104,7 @@ class Diagnostics:
         }
         faults = " and ".join(text for text, failed in checks.items() if failed)
         advice = "Raise draws, tune or target_accept, or give narrower priors."
-        return [f"The posterior may be wrong: {faults}. {advice}"] if faults else []
+        return [unsafe("chains-not-converged", f"The posterior may be wrong: {faults}. {advice}")] if faults else []
 
     def __str__(self) -> str:
         return f"R-hat at most {self.max_rhat:.3f}, ESS at least {self.min_ess:.0f}, {self.divergences} divergences"

@@ -10,6 +10,7 @@ import xarray as xr
 
 from bayesfcg import __version__
 from bayesfcg.calibration.description import encode, records_digest
+from bayesfcg.errors import kind_of
 from bayesfcg.io.atomic import atomic_path
 from bayesfcg.records import RateCurve, Record, Specimen, by_kind
 
@@ -80,6 +81,7 @@ def save(fit: "Calibration", path: str | os.PathLike[str]) -> None:
         "reference": population.reference,
         "coverage": asdict(population.coverage),
         "warnings": population.warnings,
+        "warning_kinds": [kind_of(warning) for warning in population.warnings],
         "unchosen": population.unchosen,
     }
     tree = xr.DataTree.from_dict(arviz_groups(fit))

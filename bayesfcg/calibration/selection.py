@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from bayesfcg._kernels import Array
-from bayesfcg.calibration.strays import without_stray_points, without_strays
-from bayesfcg.errors import InputError
+from bayesfcg.calibration.outliers import without_outliers, without_outlying_points
+from bayesfcg.errors import InputError, imprecise, remark, unsafe
 from bayesfcg.mechanics.experiment import Experiment
 from bayesfcg.records import RateCurve, Specimen
 from bayesfcg.scatter.rate_bins import usual_slope
@@ -20,24 +20,29 @@ class Selection:
     """Tests, and what the user should hear about how they were chosen."""
 
     tests: Experiment
-    doubts: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
 
-    def _with(self, specimens: list[Specimen], curves: list[RateCurve], doubts: list[str]) -> "Selection":
+    def _with(self, specimens: list[Specimen], curves: list[RateCurve], warnings: list[str]) -> "Selection":
         if specimens == list(self.tests.specimens) and curves == list(self.tests.curves):
-            return Selection(self.tests, (*self.doubts, *doubts))
+            return Selection(self.tests, (*self.warnings, *warnings))
         tests = replace(self.tests, specimens=tuple(specimens), curves=tuple(curves))
-        return Selection(tests, (*self.doubts, *doubts))
+        return Selection(tests, (*self.warnings, *warnings))
 
     def screened(self) -> "Selection":
         """Without the readings and points that do not belong."""
         tests = self.tests
         slope = usual_slope(tests.curves)
-        specimens = [without_strays(one, _dk_at_readings(tests, i)) for i, one in enumerate(tests.specimens)]
-        curves = [without_stray_points(curve, slope) for curve in tests.curves]
-        doubts = [doubt for _, own in (*specimens, *curves) for doubt in own]
-        if len(doubts) > 8:
-            doubts[6:] = [f"{len(doubts) - 6} more readings do not belong. Check the tests, or set screen to false."]
-        return self._with([one for one, _ in specimens], [one for one, _ in curves], doubts)
+        specimens = [without_outliers(one, _dk_at_readings(tests, i)) for i, one in enumerate(tests.specimens)]
+        curves = [without_outlying_points(curve, slope) for curve in tests.curves]
+        warnings = [warning for _, own in (*specimens, *curves) for warning in own]
+        if len(warnings) > 8:
+            warnings[6:] = [
+                unsafe(
+                    "many-outliers",
+                    f"{len(warnings) - 6} more readings do not belong. Check the tests, or set screen to false.",
+                )
+            ]
+        return self._with([one for one, _ in specimens], [one for one, _ in curves], warnings)
 
     def within(self, sizes: Range | None, dk: Range | None) -> "Selection":
         """Each specimen's longest run of readings within the ranges, and each curve's points within that of ΔK."""
@@ -56,31 +61,38 @@ class Selection:
             raise InputError(f"no test has growth within size_range and dk_range; they cover {covered}")
         kept = {one.name for one in specimens} | {one.name for one in curves}
         lost = [name for name in tests.names if name not in kept]
-        doubt = f"Nothing of {', '.join(map(repr, lost))} lies within the range to which the fit is limited."
-        return self._with(specimens, curves, [doubt] * bool(lost))
+        warning = remark(
+            "outside-fitted-range",
+            f"Nothing of {', '.join(map(repr, lost))} lies within the range to which the fit is limited.",
+        )
+        return self._with(specimens, curves, [warning] * bool(lost))
 
     def with_arrests(self, usable: bool, screen: bool) -> "Selection":
         """What did not grow becomes evidence on the threshold, if that is ``usable``, or is left out."""
-        tests, arrests, doubts = self.tests, _arrests(self.tests) if screen else [], []
+        tests, arrests, warnings = self.tests, _arrests(self.tests) if screen else [], []
         if not usable and (still := [*arrests, *(one for one in tests.curves if not one.rates.all())]):
             where = ", ".join(f"'{one.name}' at {one.dk[one.rates == 0].max():.3g}" for one in still[:6])
-            doubts.append(
-                f"Some cracks did not grow ({where} MPa·√m), which this model cannot explain, so that was left out. "
-                "To use it, give the law a threshold, with random-field or random-variable scatter."
+            warnings.append(
+                imprecise(
+                    "arrests-left-out",
+                    f"Some cracks did not grow ({where} MPa·√m), which this model cannot explain, so that was left "
+                    "out. To use it, give the law a threshold, with random-field or random-variable scatter.",
+                )
             )
         specimens = [one for one in tests.specimens if one.name not in {arrest.name for arrest in arrests}]
         curves = [*tests.curves, *arrests] if usable else [one for one in tests.curves if one.rates.any()]
-        return self._with(specimens, curves, doubts)
+        return self._with(specimens, curves, warnings)
 
     def thinned(self, most: int) -> "Selection":
         """With about ``most`` readings of a specimen at most."""
         dense = sum(len(specimen.cycles) > most for specimen in self.tests.specimens)
-        doubt = (
+        warning = imprecise(
+            "readings-thinned",
             f"{dense} of the specimens had over {most:,} readings, and that many of each were used, "
-            "evenly spread. Raise max_readings to use more."
+            "evenly spread. Raise max_readings to use more.",
         )
         specimens = [_thinned(specimen, most) for specimen in self.tests.specimens]
-        return self._with(specimens, list(self.tests.curves), [doubt] * bool(dense))
+        return self._with(specimens, list(self.tests.curves), [warning] * bool(dense))
 
 
 def _inside(values: Array, ends: Range | None) -> np.ndarray:

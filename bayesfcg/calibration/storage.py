@@ -13,6 +13,7 @@ from bayesfcg.calibration.model import CalibrationModel
 from bayesfcg.calibration.result import Calibration
 from bayesfcg.calibration.sampler import Diagnostics
 from bayesfcg.calibration.saving import FORMAT
+from bayesfcg.calibration.stored_warnings import restored
 from bayesfcg.errors import InputError
 from bayesfcg.mechanics.laws.base import Coverage
 from bayesfcg.prediction.population import Population
@@ -64,7 +65,7 @@ def _rebuild(tree: xr.DataTree) -> Calibration:
         tuple(saved["reference"]),
         {str(name): values.to_numpy() for name, values in tree["constant_data"].data_vars.items()},
         Coverage(**saved["coverage"]),
-        tuple(saved["warnings"]),
+        restored(saved["warnings"], saved.get("warning_kinds")),
         tuple(saved.get("unchosen", ())),
         model.tests.dk_offset,
     )

@@ -173,7 +173,7 @@ def read_findings(
             found.curves.update({one: curve for one in inspections if one.sizing_sd and not one.pod})
     for name in found.faults:
         found.histories.pop(name, None)
-    announce(log.doubts, stacklevel=3)
+    announce(log.warnings, stacklevel=3)
     return found
 
 

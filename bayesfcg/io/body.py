@@ -3,6 +3,7 @@
 import math
 import re
 
+from bayesfcg.errors import unsafe
 from bayesfcg.io.columns import split_brackets, tidy
 from bayesfcg.io.grid import Cell, Grid, cell_at
 from bayesfcg.io.header import is_bare_number
@@ -135,5 +136,8 @@ def misshapen(grid: Grid, top: int, rows: list[int], found: Found) -> tuple[dict
                 faults[number] = f"{count}; a number or a name with a comma in it needs quotation marks"
         elif any(row[width:]):
             faults[number] = count
-    doubt = f"{grid.name}: {len(short)} of the lines have fewer cells than the header; check that none is left out"
-    return faults, ((f"{doubt} (the first is {grid.place(short[0])})",) if short else ())
+    warning = unsafe(
+        "short-rows",
+        f"{grid.name}: {len(short)} of the lines have fewer cells than the header; check that none is left out",
+    )
+    return faults, ((f"{warning} (the first is {grid.place(short[0])})",) if short else ())

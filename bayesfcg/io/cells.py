@@ -25,11 +25,11 @@ _FORMULA = re.compile(r"'*(?:\s*[=+\-@＝＋－＠]|[\t\r\n]|#(?:[\s#]|$))")
 
 @dataclass(frozen=True)
 class Numbers:
-    """A converted column: values (NaN where blank or bad), the cause for each bad cell, a doubt and the unit."""
+    """A converted column: values (NaN where blank or bad), the cause for each bad cell, a warning and the unit."""
 
     values: NDArray[np.float64]
     faults: dict[int, str]
-    doubt: str = ""
+    warning: str = ""
     unit: str | None = None
     ranges: dict[int, tuple[float, float]] = field(default_factory=dict)
     words: tuple[str, ...] = ()
@@ -82,7 +82,7 @@ def to_numbers(written: Written, column: Column, hints: Hints) -> Numbers:
     in_hours = any(usual_name(own or unit or "") not in ("", "cycle", "flight") for own in units)
     whole = column.kind == "count" and all(scale == 1 for scale in usable) and not (column.usage and in_hours)
     small = column.kind == "length" and all(scale >= 1 for scale in usable)
-    values, faults, doubt = resolve(cells, numerals, replace(hints, whole=whole, small=small))
+    values, faults, warning = resolve(cells, numerals, replace(hints, whole=whole, small=small))
     for row, numeral in enumerate(numerals):
         if numeral is None:
             if not (column.blank and is_missing(cells[row])):
@@ -103,7 +103,7 @@ def to_numbers(written: Written, column: Column, hints: Hints) -> Numbers:
         nearest = np.rint(array)
         array = np.where(np.abs(array - nearest) <= 1e-15 * nearest, nearest, array)
     words = tuple(written.words.get(row, "") for row in range(written.rows if column.words else 0))
-    return Numbers(array, faults, doubt, unit, ranges, words)
+    return Numbers(array, faults, warning, unit, ranges, words)
 
 
 def _ranges(written: Written, values: list[float], faults: dict[int, str]) -> dict[int, tuple[float, float]]:

@@ -26,18 +26,18 @@ class Text:
     name: str
     text: str
     declared: str | None
-    doubts: tuple[str, ...]
+    warnings: tuple[str, ...]
 
     @classmethod
     def of(cls, name: str, content: bytes, encoding: str | None) -> Self:
         """Decode the file."""
-        text, doubts = decode(name, content, encoding)
+        text, warnings = decode(name, content, encoding)
         text = visible(text).replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
         check_size(name, rows=text.count("\n"))
         if declared := _DECLARED.match(text):
             text = text[declared.end() :]
-            return cls(name, text, declared[1] if declared[1] in text else "", doubts)  # or else one column
-        return cls(name, text, None, doubts)
+            return cls(name, text, declared[1] if declared[1] in text else "", warnings)  # or else one column
+        return cls(name, text, None, warnings)
 
     @property
     def _start(self) -> str:
@@ -61,7 +61,7 @@ class Text:
         if separator.strip(" "):
             check_size(self.name, cells=self.text.count(separator))
         grid = collect(self.name, _split(self.name, self.text, separator))
-        return replace(grid, noun="line", separator=separator, doubts=self.doubts)
+        return replace(grid, noun="line", separator=separator, warnings=self.warnings)
 
     def _commonest(self) -> str:
         lines = [line for line in self._start.split("\n") if line.strip()]

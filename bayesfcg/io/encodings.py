@@ -3,7 +3,7 @@
 import codecs
 import re
 
-from bayesfcg.errors import InputError
+from bayesfcg.errors import InputError, remark
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -17,12 +17,12 @@ _OTHER_SCRIPT = re.compile(rb"[\x80-\xff]{4}")  # no word of a Latin script has 
 
 
 def decode(name: str, content: bytes, encoding: str | None) -> tuple[str, tuple[str, ...]]:
-    """Return the text, and a doubt if its encoding is a guess. A byte-order mark overrules ``encoding``."""
+    """Return the text, and a warning if its encoding is a guess. A byte-order mark overrules ``encoding``."""
     encoding = next((marked for mark, marked in _MARKS if content.startswith(mark)), encoding)
     start = content[:1000]
     if encoding is None and start.count(0) > len(start) / 3:
         encoding = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
-    doubts: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
     try:
         text = content.decode(encoding or "utf-8")
     except LookupError:
@@ -31,10 +31,14 @@ def decode(name: str, content: bytes, encoding: str | None) -> tuple[str, tuple[
         if encoding:
             raise InputError(f"{name}: not a table, or cut short: it is not {encoding} text throughout") from None
         text, how = _guess(content)
-        doubts = (f"{name}: {how}; if names look wrong, give its encoding, or save it as 'CSV UTF-8'",)
+        warnings = (
+            remark(
+                "encoding-guessed", f"{name}: {how}; if names look wrong, give its encoding, or save it as 'CSV UTF-8'"
+            ),
+        )
     if re.search("[\x00-\x08]", text):
         raise InputError(f"{name}: this is not a text table or a workbook, or it is damaged")
-    return text, doubts
+    return text, warnings
 
 
 def _guess(content: bytes) -> tuple[str, str]:

@@ -8,7 +8,7 @@ from datetime import timedelta
 from itertools import accumulate, zip_longest
 from numbers import Integral, Real
 
-from bayesfcg.errors import InputError
+from bayesfcg.errors import InputError, remark
 
 MAX_BYTES = 100_000_000
 MAX_ROWS = 2_000_000
@@ -35,7 +35,7 @@ class Grid:
         What the source calls a row: a line, a row or, once transposed, a column.
     separator
         What divided the cells of a text file: " " for any white space, "" for nothing. None for other sources.
-    doubts
+    warnings
         What the user should hear about how the source was read.
     title
         The name of its sheet.
@@ -46,7 +46,7 @@ class Grid:
     positions: list[int]
     noun: str = "row"
     separator: str | None = None
-    doubts: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
     title: str = ""
 
     @property
@@ -69,14 +69,18 @@ class Grid:
             return ()
         shown = [f"{self.place(row)} {quote(' '.join(map(str, self.rows[row])).strip())}" for row in rows[:3]]
         count = f"{len(rows)} {self.noun}{'s' * (len(rows) > 1)}"
-        return (f"{self.name}: skipped {count} {what}: {', '.join(shown)}{', ...' * (len(rows) > 3)}",)
+        return (
+            remark(
+                "rows-skipped", f"{self.name}: skipped {count} {what}: {', '.join(shown)}{', ...' * (len(rows) > 3)}"
+            ),
+        )
 
     def transposed(self, top: int) -> "Grid":
         """Return the rows from `top` on, turned into columns."""
         check_size(self.name, cells=max(map(len, self.rows[top:])) * (len(self.rows) - top))
         turned = collect(self.name, enumerate(map(list, zip_longest(*self.rows[top:], fillvalue="")), 1))
-        doubts = self.doubts + self.skipping(list(range(top)), "above the header")
-        return replace(turned, noun="column", doubts=doubts)
+        warnings = self.warnings + self.skipping(list(range(top)), "above the header")
+        return replace(turned, noun="column", warnings=warnings)
 
 
 def collect(name: str, numbered: Iterable[tuple[int, list[Cell]]], title: str = "") -> Grid:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from difflib import get_close_matches
 
-from bayesfcg.errors import InputError
+from bayesfcg.errors import InputError, remark
 from bayesfcg.io.columns import Column, Heading, match, split_brackets, squash, tidy
 from bayesfcg.io.delimited import Text
 from bayesfcg.io.grid import Cell, Grid, listing, quote
@@ -25,7 +25,9 @@ def grids_with(opened: Opened, fits: Callable[[Grid], bool]) -> list[Grid]:
         raise choose_a_sheet(opened, "no sheet has the expected header")
     if rest := [grid.title for grid in opened if not any(grid is other for other in fitting)]:
         read = f"read the sheet{'s' * (len(fitting) > 1)} {listing(grid.title for grid in fitting)}"
-        fitting[0] = replace(fitting[0], doubts=(f"{book_of(opened[0])}: {read}, and not {listing(rest)}",))
+        fitting[0] = replace(
+            fitting[0], warnings=(remark("sheets-chosen", f"{book_of(opened[0])}: {read}, and not {listing(rest)}"),)
+        )
     return fitting
 
 
@@ -111,7 +113,7 @@ def no_header(grid: Grid, columns: Sequence[Column]) -> InputError:
 
 
 def nearest(cells: Sequence[Cell], column: Column) -> Cell | None:
-    """The header that looks like a slip of the pen for one of a column's. Another word is no slip."""
+    """The header that looks like a misspelling of one of a column's. Another word is none."""
     by_name = {squash(split_brackets(cell)[0]): cell for cell in cells[:200]}
     for name in [squash(column.header)] if column.header else column.names:
         alike = [other for other in by_name if other[:1] == name[:1] and abs(len(other) - len(name)) < 2]

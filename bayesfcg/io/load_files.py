@@ -67,7 +67,7 @@ def read_history(file: LoadFile) -> tuple[Quantity, Floats]:
     rules = Rules(columns, {"load": columns[0].key}, _ASIDES, _counts_cycles)
     if any(column.header is not None for column in columns):  # the user has chosen among the channels
         rules = replace(rules, keys={}, chosen=("load",))
-    announce([*table.doubts, *answer_for_others(_without_counters(table), rules)], stacklevel=3)
+    announce([*table.warnings, *answer_for_others(_without_counters(table), rules)], stacklevel=3)
     quantity: Quantity = "force" if columns[0].kind == "force" else "stress"
     if quantity in table.numbers:
         return quantity, table.numbers[quantity]
@@ -90,8 +90,8 @@ def read_blocks(file: LoadFile, usage: Usage) -> Blocks:
     roles, columns = _first_that_fits(file, forms)
     table = extract(roles)
     kind: Quantity = "force" if columns[0].kind == "force" else "stress"
-    doubts = answer_for_others(table, Rules(columns, {"load": f"{kind}_max"}, _BLOCK_ASIDES))
-    announce([*table.doubts, *doubts], stacklevel=3)
+    warnings = answer_for_others(table, Rules(columns, {"load": f"{kind}_max"}, _BLOCK_ASIDES))
+    announce([*table.warnings, *warnings], stacklevel=3)
     ranges, ratios = ranges_and_ratios(table, kind)
     if _counts_on(table.numbers["cycles"]):
         cause = f"{quote(table.headers['cycles'])} goes up by one in each row, so it numbers the cycles"
@@ -125,7 +125,7 @@ def read_ranges(file: LoadFile) -> Floats:
     roles, columns = _first_that_fits(file, [named([column], file.options.columns)])
     table = extract(roles)
     rules = Rules(columns, {"load": column.key}, _ASIDES, _counts_cycles, chosen=("load",) if file.column else ())
-    announce([*table.doubts, *answer_for_others(_without_counters(table), rules)], stacklevel=3)
+    announce([*table.warnings, *answer_for_others(_without_counters(table), rules)], stacklevel=3)
     return table.numbers[column.key]
 
 

@@ -106,20 +106,20 @@ def resolve(cells: list[Cell], numerals: list[Numeral | None], hints: Hints) -> 
 
     Returns
     -------
-    values, faults, doubt
+    values, faults, warning
         The values (NaN where there is none), the cause for each cell that is in conflict with the mark or stays
         ambiguous, and a sentence if the mark is only the likely one.
     """
     own = shown_marks(numerals)
     ambiguous = [row for row, numeral in enumerate(numerals) if numeral and numeral.is_ambiguous]
-    mark, doubt = ("," if own[","] > own["."] else "."), ""
+    mark, warning = ("," if own[","] > own["."] else "."), ""
     settled = True
     if ambiguous and not own:
         written = {"," if "," in str(cells[row]) else "." for row in ambiguous}
         choice, certain = _choose(written.pop(), hints) if len(written) == 1 else (None, False)
         mark, settled = choice or ".", choice is not None
         if settled and not certain:
-            doubt = f"{quote(cells[ambiguous[0]])} and the like were read with a decimal {_MARK_NAMES[mark]}"
+            warning = f"{quote(cells[ambiguous[0]])} and the like were read with a decimal {_MARK_NAMES[mark]}"
 
     values, faults = [math.nan] * len(cells), {}
     for row, numeral in enumerate(numerals):
@@ -145,7 +145,7 @@ def resolve(cells: list[Cell], numerals: list[Numeral | None], hints: Hints) -> 
         if at_odds or not settled or len(own) > 1:
             values[row] = math.nan
             faults[row] = f"{quote(cells[row])} could be {low:g} or {high:g}; write {low:.4f} or {high:g}"
-    return values, faults, doubt
+    return values, faults, warning
 
 
 def _choose(written: str, hints: Hints) -> tuple[str | None, bool]:

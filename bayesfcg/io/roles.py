@@ -4,7 +4,7 @@ import json
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from bayesfcg.errors import InputError, suggest
+from bayesfcg.errors import InputError, suggest, unsafe
 from bayesfcg.io import vocabulary
 from bayesfcg.io.columns import Column, Heading, squash, tidy, words_of
 from bayesfcg.io.grid import Cell, Grid, as_text, cell_at, listing, quote
@@ -35,7 +35,7 @@ class Roles:
     found: Found
     units: Mapping[int, int]
     ignored: frozenset[int] = frozenset()
-    doubts: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
 
     @property
     def header(self) -> list[Cell]:
@@ -95,7 +95,7 @@ def assign(grid: Grid, top: int, columns: Sequence[Column], ignore: Collection[s
     of_units = [index for index in _unit_columns(grid, top, columns) if index not in ignored]
     row = ["" if index in ignored or index in of_units else cell for index, cell in enumerate(grid.rows[top])]
     found: Found = {}
-    doubts = []
+    warnings = []
     for column in sorted((c for c in columns if c.key != UNIT.key), key=lambda column: column.header is None):
         options = matches(row, column)
         taken = [index for index in options if index in found]
@@ -112,11 +112,15 @@ def assign(grid: Grid, top: int, columns: Sequence[Column], ignore: Collection[s
                 advice = f"keep one, or choose with {line_to_use(columns, column.key, row[min(options)])}"
                 raise grid.error(top, f"more than one column could be '{column.key}': {rivals}; {advice}")
             if column.kind == "count":
-                doubts.append(f"{grid.name}: of the columns {rivals}, only {quote(row[own[0]])} was read")
+                warnings.append(
+                    unsafe(
+                        "column-not-read", f"{grid.name}: of the columns {rivals}, only {quote(row[own[0]])} was read"
+                    )
+                )
             options = {own[0]: options[own[0]]}
         for index, heading in options.items():
             found[index] = (replace(column, key=f"{column.key} {index}") if column.several else column, heading)
-    return Roles(grid, top, found, _served(grid, top, of_units, found), ignored, tuple(doubts))
+    return Roles(grid, top, found, _served(grid, top, of_units, found), ignored, tuple(warnings))
 
 
 def _some_cells(grid: Grid, top: int, index: int) -> set[str]:

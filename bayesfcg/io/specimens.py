@@ -14,7 +14,7 @@ from bayesfcg.io.header import book_of, grids_with
 from bayesfcg.io.lab.columns import LabOptions, Wanted
 from bayesfcg.io.lab.labels import unread_in_names
 from bayesfcg.io.lab.layout import shows_tests
-from bayesfcg.io.lab.rates import rate_slips
+from bayesfcg.io.lab.rates import rate_unit_errors
 from bayesfcg.io.lab.readings import Reading, plausibility
 from bayesfcg.io.lab.sheets import read_sheets
 from bayesfcg.io.options import Headers
@@ -86,23 +86,23 @@ def read_tests(
     Warns
     -----
     ResultWarning
-        For rows that were skipped, for whatever was assumed, and for values that suggest a slip.
+        For rows that were skipped, for whatever was assumed, and for values that suggest a mistake.
     """
     own = {"size_unit": size_unit, "usage": usage, "ratio": ratio, "negative_ratio": negative_ratio}
     reading = reading_of(source, LabOptions(columns, sheet, encoding, ignore, **own))  # type: ignore[arg-type]
-    announce(reading.doubts, stacklevel=3)
+    announce(reading.warnings, stacklevel=3)
     return list(reading.specimens)
 
 
 def reading_of(source: Source, options: LabOptions) -> Reading:
-    """The tests in a table, with its units and the doubts about it."""
+    """The tests in a table, with its units and the warnings about it."""
     wanted = Wanted.of(options)
     grids = grids_with(open_source(source, options.sheet, options.encoding), lambda grid: shows_tests(grid, wanted))
     reading = read_sheets(grids, wanted)
     name = grids[0].name if len(grids) == 1 else book_of(grids[0])
     specimens, curves = by_kind(reading.specimens)
-    slips = plausibility(name, specimens) + rate_slips(name, curves) + unread_in_names(name, reading.specimens)
-    return replace(reading, doubts=reading.doubts + slips)
+    suspect = plausibility(name, specimens) + rate_unit_errors(name, curves) + unread_in_names(name, reading.specimens)
+    return replace(reading, warnings=reading.warnings + suspect)
 
 
 def tests_to_csv(specimens: Iterable[Record]) -> str:

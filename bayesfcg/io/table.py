@@ -53,9 +53,9 @@ def read_table(
     columns = named(columns, options.columns)
     grid = one_grid(open_source(source, options.sheet, options.encoding), lambda grid: shows(grid, columns))
     table = extract(roles_in(grid, columns, options.ignore), keep_bad_rows)
-    doubts = [*table.doubts, *answer_for_others(table, replace(rules or Rules(()), columns=columns))]
-    announce(doubts, stacklevel=3)
-    return replace(table, doubts=doubts)
+    warnings = [*table.warnings, *answer_for_others(table, replace(rules or Rules(()), columns=columns))]
+    announce(warnings, stacklevel=3)
+    return replace(table, warnings=warnings)
 
 
 def shows(grid: Grid, columns: Sequence[Column]) -> bool:

@@ -12,7 +12,7 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import NamedTuple
 
-from bayesfcg.errors import InputError
+from bayesfcg.errors import InputError, remark
 from bayesfcg.io import units, vocabulary
 from bayesfcg.io.columns import Column, split_brackets, squash, words_of
 from bayesfcg.io.grid import Cell, as_text, listing, quote
@@ -86,7 +86,7 @@ def accounts(kept: dict[str, Account]) -> Iterator[None]:
 
 
 def answer_for_others(table: Table, rules: Rules) -> tuple[str, ...]:
-    """Refuse a table with an unread column that could change the answer. Return the doubts about the rest."""
+    """Refuse a table with an unread column that could change the answer. Return the warnings about the rest."""
     harmless = set(map(squash, rules.harmless))
     concerns, unknown = {}, []
     for header, cells in table.others.items():
@@ -108,7 +108,11 @@ def answer_for_others(table: Table, rules: Rules) -> tuple[str, ...]:
     if (kept := _ACCOUNTS.get()) is not None:
         kept[table.name] = Account(table.name, table.used, table.ignored)
     line = f"ignore = {toml([*table.set_aside, *unknown])}"
-    return (f"{table.name}: ignored {listing(unknown)}; if that is right, write {line}",) if unknown else ()
+    return (
+        (remark("columns-ignored", f"{table.name}: ignored {listing(unknown)}; if that is right, write {line}"),)
+        if unknown
+        else ()
+    )
 
 
 def numbers_the_rows(header: str, cells: Sequence[Cell]) -> bool:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from bayesfcg.errors import InputError
+from bayesfcg.errors import InputError, remark, unsafe
 from bayesfcg.io.body import data_rows, misshapen, units_in
 from bayesfcg.io.cells import Numbers, to_answers, to_numbers, to_text
 from bayesfcg.io.columns import Column, Heading, read_remarks
@@ -47,7 +47,7 @@ class Table:
         By its header, the cells of each column that was neither read nor set aside, unless it is empty.
     faults
         The message for each bad row, by its index. Only ``keep_bad_rows`` leaves any.
-    doubts
+    warnings
         What was skipped or assumed.
     """
 
@@ -64,7 +64,7 @@ class Table:
     set_aside: tuple[str, ...] = ()
     others: Mapping[str, list[Cell]] = field(default_factory=dict)
     faults: dict[int, str] = field(default_factory=dict)
-    doubts: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
 
     def __len__(self) -> int:
         return len(self.positions)
@@ -89,7 +89,9 @@ def extract(roles: Roles, keep_bad_rows: bool = False) -> Table:
     check_size(grid.name, cells=len(rows) * len(roles.header))
     shapes, short = misshapen(grid, top, rows, found)
     table = _frame(roles, rows)
-    table.doubts.extend([*grid.doubts, *roles.doubts, *grid.skipping(list(range(top)), "above the header"), *skipped])
+    table.warnings.extend(
+        [*grid.warnings, *roles.warnings, *grid.skipping(list(range(top)), "above the header"), *skipped]
+    )
     table.faults.update({row: f"{table.place(row)}: {cause}" for row, cause in shapes.items()})
     if shapes and not keep_bad_rows:
         raise InputError(table.faults[min(shapes)])
@@ -104,7 +106,7 @@ def extract(roles: Roles, keep_bad_rows: bool = False) -> Table:
             bad = _keep(table, column, to_answers(_cells(grid, rows, index), column))
         else:
             bad = _keep(table, column, to_numbers(written[index], column, hints))
-            table.doubts.extend(_on_halving(table, column, heading, written[index].twice))
+            table.warnings.extend(_on_halving(table, column, heading, written[index].twice))
         for row, cause in bad.items():
             table.faults.setdefault(row, f"{table.place(row, column.key)}: {cause}")
     for values in table.numbers.values():
@@ -112,9 +114,11 @@ def extract(roles: Roles, keep_bad_rows: bool = False) -> Table:
     if table.faults and not keep_bad_rows:
         count = f" ({len(table.faults)} {grid.noun}s have faults)" * (len(table.faults) > 1)
         raise InputError(table.faults[min(table.faults)] + count)
-    table.doubts.extend([*short, *_unseen(roles, [at for row, at in enumerate(rows) if row not in shapes])])
+    table.warnings.extend([*short, *_unseen(roles, [at for row, at in enumerate(rows) if row not in shapes])])
     if grid.separator == "" and marks[","]:
-        table.doubts.append(f"{grid.name}: read as one column with decimal commas, not as two columns")
+        table.warnings.append(
+            remark("decimal-commas", f"{grid.name}: read as one column with decimal commas, not as two columns")
+        )
     return replace(table, faults=dict(sorted(table.faults.items())))
 
 
@@ -184,8 +188,8 @@ def _keep(table: Table, column: Column, converted: Numbers) -> dict[int, str]:
         table.ranges[column.key] = converted.ranges
     if converted.unit:
         table.units[column.key] = converted.unit
-    if converted.doubt:
-        table.doubts.append(f"{_column_place(table, column)}: {converted.doubt}")
+    if converted.warning:
+        table.warnings.append(remark("decimal-mark", f"{_column_place(table, column)}: {converted.warning}"))
     return converted.faults
 
 
@@ -195,24 +199,39 @@ def _column_place(table: Table, column: Column) -> str:
 
 def _on_halving(table: Table, column: Column, heading: Heading, twice: bool) -> list[str]:
     if twice:
-        return [f"{_column_place(table, column)}: read as a total length, and halved"]
+        return [remark("length-halved", f"{_column_place(table, column)}: read as a total length, and halved")]
     if column.halved and re.search(r"(?i)total|full|2c", heading.name):
-        return [f"{_column_place(table, column)}: read as it stands; to have it halved, call it '{column.halved[0]}'"]
+        return [
+            unsafe(
+                "length-not-halved",
+                f"{_column_place(table, column)}: read as it stands; to have it halved, call it '{column.halved[0]}'",
+            )
+        ]
     return []
 
 
 def _unseen(roles: Roles, rows: list[int]) -> list[str]:
     """Report cells beyond the header's end, and the gaps in a table of one column."""
-    grid, width, doubts = roles.grid, len(roles.header), []
+    grid, width, warnings = roles.grid, len(roles.header), []
     beyond = (i for at in rows[:20] for i, cell in enumerate(grid.rows[at][width:], width) if is_number(cell))
     if unnamed := set(beyond) - roles.found.keys():
-        doubts.append(f"{grid.name}: ignored numbers that have no header, first in cell {min(unnamed) + 1} of a row")
+        warnings.append(
+            unsafe(
+                "numbers-without-header",
+                f"{grid.name}: ignored numbers that have no header, first in cell {min(unnamed) + 1} of a row",
+            )
+        )
     if len(roles.found) == 1:
         gaps = [at for at in rows if at and grid.positions[at] > grid.positions[at - 1] + 1]
         if gaps:
             count = f"{len(gaps)} gap{'s' * (len(gaps) > 1)}"
-            doubts.append(f"{grid.name}: skipped {count} in the column, the first before {grid.place(gaps[0])}")
-    return doubts
+            warnings.append(
+                remark(
+                    "rows-skipped",
+                    f"{grid.name}: skipped {count} in the column, the first before {grid.place(gaps[0])}",
+                )
+            )
+    return warnings
 
 
 def _check_needs_no_unit(roles: Roles, column: Column, heading: Heading) -> None:

@@ -10,7 +10,7 @@ from scipy.special import log_ndtr
 
 from bayesfcg._kernels import Array
 from bayesfcg._parameters import Value, is_random, median, number_list, parameter, records, setting
-from bayesfcg.errors import InputError, suggest
+from bayesfcg.errors import InputError, suggest, unsafe
 from bayesfcg.loads._process import GRID, Process, autoregress, block_ends, tabulate
 from bayesfcg.loads.base import Damage, Fluctuation, Load
 from bayesfcg.loads.schedule import EXTREMES, Peaks, Schedule
@@ -184,12 +184,22 @@ class MarkovLoad(Load):
         short, usual = np.quantile(lives, [0.05, 0.5])
         if self._model == "mean" and (self._length == math.inf or self._process.variance > 0.01**2 * short):
             return [
-                "The mean approximation needs a life of very many correlation lengths or cycles, but a short one lasts "
-                f"{short / max(self._length, 1):.3g}. It leaves out scatter of over 1 % of the life, so pf is too low."
+                unsafe(
+                    "load-model-unsuited",
+                    "The mean approximation needs a life of very many correlation lengths or cycles, but a short one "
+                    f"lasts {short / max(self._length, 1):.3g}. It leaves out scatter of over 1 % of the life, so pf "
+                    "is too low.",
+                    'Use model = "process".',
+                )
             ]
         if self._model == "random-variable" and short > self._length / 10:
             return [
-                f"The random-variable model needs a correlation length of ten lives or more, but it is "
-                f"{self._length:,.0f} cycles and the median life is {usual:,.0f}. pf may be wrong in either direction."
+                unsafe(
+                    "load-model-unsuited",
+                    "The random-variable model needs a correlation length of ten lives or more, but it is "
+                    f"{self._length:,.0f} cycles and the median life is {usual:,.0f}. pf may be wrong in either "
+                    "direction.",
+                    'Use model = "process".',
+                )
             ]
         return []

@@ -8,7 +8,7 @@ import numpy as np
 
 from bayesfcg._kernels import Array
 from bayesfcg._parameters import Value, number_list, parameter, setting
-from bayesfcg.errors import InputError
+from bayesfcg.errors import InputError, imprecise
 from bayesfcg.loads.base import QUANTITIES, Load
 from bayesfcg.loads.rainflow import rainflow
 from bayesfcg.loads.retardation import Retardation
@@ -83,8 +83,12 @@ class _Program(Load):
         if self.sequential or periods > _FEW_PERIODS or len(self._levels) == 1:
             return []
         return [
-            f"The cycles of the load are taken as evenly mixed, but a short life lasts only {periods:.2g} periods of "
-            f"{self.period:,.0f} cycles, and may be wrong by up to one period. Set ordered to follow their order."
+            imprecise(
+                "load-order-matters",
+                f"The cycles of the load are taken as evenly mixed, but a short life lasts only {periods:.2g} periods "
+                f"of {self.period:,.0f} cycles, and may be wrong by up to one period. Set ordered to follow their "
+                "order.",
+            )
         ]
 
 

@@ -12,7 +12,7 @@ from scipy.special import log_ndtr, ndtr
 
 from bayesfcg._kernels import Array
 from bayesfcg._parameters import Value, number_list, parameter, setting
-from bayesfcg.errors import InputError
+from bayesfcg.errors import InputError, unsafe
 from bayesfcg.loads.base import Damage, Fluctuation, Load
 from bayesfcg.loads.schedule import Schedule, widening_ends
 from bayesfcg.reliability.simulation import whole_number
@@ -177,6 +177,9 @@ class SwitchingLoad(Load):
         if seen >= 20 or np.quantile(lives, 0.05) < total:
             return []
         return [
-            f"The life outlasts the {self.visits} visits that are drawn one by one, of which only {seen:.2g} go to "
-            f"state {rarest + 1}: too few for the later ones to be pooled. Raise visits."
+            unsafe(
+                "too-few-visits",
+                f"The life outlasts the {self.visits} visits that are drawn one by one, of which only {seen:.2g} go to "
+                f"state {rarest + 1}: too few for the later ones to be pooled. Raise visits.",
+            )
         ]

@@ -3,7 +3,7 @@
 import math
 from dataclasses import replace
 
-from bayesfcg.errors import InputError, announce
+from bayesfcg.errors import InputError, announce, imprecise
 from bayesfcg.prediction.failure import METHODS, FailureProbability
 
 _DIRECT = ("subset", "monte-carlo")
@@ -22,13 +22,16 @@ def headline(*results: FailureProbability) -> FailureProbability:
     best = ranked[0]
     if best.pf == 0:
         best = next((one for one in ranked if one.converged and 0 < one.pf <= (best.upper_bound or 0)), best)
-    doubts = [
-        f"At {best.cycles:,.0f} cycles {one.method} gives {_stated(one)}, but {best.method} gives {_stated(best)}. "
-        f"They disagree beyond their errors; use that of {best.method}."
+    warnings = [
+        imprecise(
+            "methods-disagree",
+            f"At {best.cycles:,.0f} cycles {one.method} gives {_stated(one)}, but {best.method} gives {_stated(best)}. "
+            f"They disagree beyond their errors; use that of {best.method}.",
+        )
         for one in ranked
         if _range(one)[0] > _range(best)[1] * _TOLERANCE or _range(one)[1] * _TOLERANCE < _range(best)[0]
     ]
-    return replace(best, warnings=(*best.warnings, *announce(doubts)))
+    return replace(best, warnings=(*best.warnings, *announce(warnings)))
 
 
 def _rank(one: FailureProbability) -> tuple[bool, bool, bool, float]:

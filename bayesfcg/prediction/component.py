@@ -22,7 +22,6 @@ from bayesfcg.mechanics.laws import GrowthCurve, GrowthLaw
 from bayesfcg.mechanics.laws.base import rates
 from bayesfcg.mechanics.profiles import ResidualProfile
 from bayesfcg.prediction.belief import Belief, Prior, defined
-from bayesfcg.prediction.doubts import doubts
 from bayesfcg.prediction.failure import FailureProbability
 from bayesfcg.prediction.failure_curve import FailureCurve, failure_curve
 from bayesfcg.prediction.flights import FlightPeaks, PeakedParts
@@ -37,6 +36,7 @@ from bayesfcg.prediction.population import Population
 from bayesfcg.prediction.sampling import over_samples
 from bayesfcg.prediction.scopes import Scope, scatter_scopes
 from bayesfcg.prediction.sensitivity import sensitivity
+from bayesfcg.prediction.validity import warnings
 from bayesfcg.reliability import SobolIndices
 from bayesfcg.scatter import RandomVariable, Scatter
 
@@ -303,21 +303,21 @@ class Component(Parametric):
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
-        """Reasons to doubt any prediction for this component, such as extrapolation beyond the tests."""
+        """Reasons not to trust any prediction for this component, such as extrapolation beyond the tests."""
         inherited = self.population.warnings if self.population else ()
         coverage = self.population.coverage if self.population else None
-        return (*inherited, *self._input_doubts(), *doubts(self.realise, self.dimension, coverage))
+        return (*inherited, *self._input_warnings(), *warnings(self.realise, self.dimension, coverage))
 
-    def _input_doubts(self) -> list[str]:
-        found = self.inputs.doubts() + [OTHER_GROWTH] * bool(origin_of(self.initial_size) and not self._flaw)
+    def _input_warnings(self) -> list[str]:
+        found = self.inputs.warnings() + [OTHER_GROWTH] * bool(origin_of(self.initial_size) and not self._flaw)
         if drawn := self.inputs.joint.drawn:
-            from bayesfcg.prediction.draws import lost_dependence, map_doubts  # SciPy's distributions import slowly
+            from bayesfcg.prediction.draws import lost_dependence, map_warnings  # SciPy's distributions import slowly
 
             def lives(own: bool) -> Array:
                 inputs = replace(self.inputs, smooth=not own)
                 return over_samples(lambda u: self._parts(inputs, u).growth.life, self.dimension, 8192, seed=0)
 
-            found += map_doubts(min(len(group.draws) for _, group in drawn), lives)
+            found += map_warnings(min(len(group.draws) for _, group in drawn), lives)
             found += lost_dependence([([self.inputs.names[i] for i in own], group.draws) for own, group in drawn])
         return found
 

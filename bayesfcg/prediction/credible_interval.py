@@ -7,6 +7,7 @@ from scipy.special import ndtr, ndtri
 
 from bayesfcg import reliability
 from bayesfcg._kernels import Array
+from bayesfcg.errors import unsafe
 from bayesfcg.prediction.failure import FailureProbability
 from bayesfcg.reliability.limit_state import Function
 
@@ -36,7 +37,7 @@ def first_order_interval(pf: float, cov: float, everywhere: Array, failing: Arra
     return float(low), float(high)
 
 
-def interval_doubts(spread: Array, result: FailureProbability) -> list[str]:
+def interval_warnings(spread: Array, result: FailureProbability) -> list[str]:
     """Check the pf at each of some points of the posterior against a simulated pf, which should be their mean."""
     if not (result.converged and result.cov and result.pf > 0):
         return []
@@ -44,6 +45,9 @@ def interval_doubts(spread: Array, result: FailureProbability) -> list[str]:
     if result.pf / 1.5 - slack <= spread.mean() <= result.pf * 1.5 + slack:
         return []
     return [
-        f"The points behind the credible interval have a mean pf of {spread.mean():.2g}, but the simulation gives "
-        f"{result.pf:.2g}. Either pf comes from a remote part of the posterior, or the interval is wrong."
+        unsafe(
+            "credible-interval-misfit",
+            f"The points behind the credible interval have a mean pf of {spread.mean():.2g}, but the simulation gives "
+            f"{result.pf:.2g}. Either pf comes from a remote part of the posterior, or the interval is wrong.",
+        )
     ]

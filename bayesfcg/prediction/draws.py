@@ -11,7 +11,7 @@ from scipy.special import ndtr
 from scipy.stats.distributions import rv_frozen
 
 from bayesfcg._kernels import Array
-from bayesfcg.errors import InputError, suggest
+from bayesfcg.errors import InputError, suggest, unsafe
 from bayesfcg.prediction.posterior_map import PosteriorMap
 from bayesfcg.prediction.tabulated import SCORES, tabulated
 
@@ -171,15 +171,19 @@ def lost_dependence(groups: Sequence[tuple[list[str], Array]]) -> list[str]:
             if between.max() > max(0.2, 5 / np.sqrt(len(draws))):
                 i, j = np.unravel_index(between.argmax(), between.shape)
                 return [
-                    f"{names[i]} and {other_names[j]} come from different Draws, so they count as independent. But "
-                    f"row by row they have a correlation of {between.max():.2f}; take both from one Draws to keep it."
+                    unsafe(
+                        "dependence-lost",
+                        f"{names[i]} and {other_names[j]} come from different Draws, so they count as independent. "
+                        f"But row by row they have a correlation of {between.max():.2f}; take both from one Draws to "
+                        "keep it.",
+                    )
                 ]
     return []
 
 
-def map_doubts(count: int, lives: Callable[[bool], Array]) -> list[str]:
+def map_warnings(count: int, lives: Callable[[bool], Array]) -> list[str]:
     """Whether the map reproduces the lives of ``count`` draws. ``lives`` samples those, or else the map's."""
-    found = [f"{count} draws tell little of the tails; use {_ENOUGH} or more."] * (count < _ENOUGH)
+    found = [unsafe("few-draws", f"{count} draws tell little of the tails; use {_ENOUGH} or more.")] * (count < _ENOUGH)
     own, mapped = lives(True), lives(False)
     wanted, given = (np.quantile(sample, _SHARES, method="inverted_cdf") for sample in (own, mapped))
     noise = 3.5 * np.sqrt(_SHARES * (1 - _SHARES) * (1 / min(count, len(own)) + 1 / len(mapped)))
@@ -189,8 +193,11 @@ def map_doubts(count: int, lives: Callable[[bool], Array]) -> list[str]:
         if gap > allowed and not np.isclose(life, other, rtol=0.02):
             return [
                 *found,
-                f"The map to normal space does not reproduce the draws: their own {share:.0%} life is {life:,.0f} "
-                f"cycles, and the map's {other:,.0f}. They may have several modes or a curved dependence. Give each "
-                "mode its own component, or use variables that are closer to normal.",
+                unsafe(
+                    "draws-not-reproduced",
+                    f"The map to normal space does not reproduce the draws: their own {share:.0%} life is {life:,.0f} "
+                    f"cycles, and the map's {other:,.0f}. They may have several modes or a curved dependence. Give "
+                    "each mode its own component, or use variables that are closer to normal.",
+                ),
             ]
     return found

@@ -6,12 +6,14 @@ from typing import Self
 import numpy as np
 
 from bayesfcg._kernels import Array
+from bayesfcg.errors import imprecise, unsupported
 from bayesfcg.mechanics.laws.base import Coverage, GrowthLaw, growing_span
 from bayesfcg.prediction.parts import Parts
 
 NOTABLE = 0.02
 """As a share of parts, and as a margin on ΔK and on the stress ratio."""
 
+_MORE_TESTS = "Add tests that cover the service conditions."
 _STATIONS = 25
 _MINOR = 0.05  # the share of the parts that may lie outside a range unremarked
 
@@ -90,7 +92,11 @@ def beyond_law(exposure: Exposure, law: GrowthLaw) -> list[str]:
         return []
     low, high = law.valid_dk_at((lowest + highest) / 2)
     found = [
-        f"ΔK {side} {limit:.4g} MPa·√m, outside the range of the law."
+        unsupported(
+            "outside-law",
+            f"ΔK {side} {limit:.4g} MPa·√m, outside the range of the law.",
+            "Extend the law's table to cover it.",
+        )
         for outside, side, limit in ((first < low, "starts below", low), (last > high, "rises beyond", high))
         if np.mean(outside) > NOTABLE
     ]
@@ -98,8 +104,13 @@ def beyond_law(exposure: Exposure, law: GrowthLaw) -> list[str]:
     if lowest < low - NOTABLE or highest > high + NOTABLE:
         known = f"of {_range(low, high)}" if np.isfinite(low) else f"up to {high:.2g}"
         found.append(
-            f"The stress ratio is {_range(lowest, highest)}, outside the range of the law, which is taken to hold for "
-            f"ratios {known}." + " Cracks grow faster at a higher ratio." * (highest > high)
+            unsupported(
+                "outside-law",
+                f"The stress ratio is {_range(lowest, highest)}, outside the range of the law, which is taken to hold "
+                "for "
+                f"ratios {known}." + " Cracks grow faster at a higher ratio." * (highest > high),
+                "Extend the law's table to cover it.",
+            )
         )
     return found
 
@@ -110,20 +121,25 @@ def beyond_tests(exposure: Exposure, tests: Coverage) -> list[str]:
     low, high = exposure.usual_span(exposure.dk)
     if low < tests.dk_low * (1 - NOTABLE) or high > tests.dk_high * (1 + NOTABLE):
         share = exposure.share_outside(exposure.dk, tests.dk_low, tests.dk_high)
-        weight = (
-            f"On average {share:.0%} of the life from new is spent outside that range."
-            if share >= 0.01
-            else "That matters little, since under 1% of the life is spent outside that range."
-        )
-        found.append(
+        said = (
             f"The result extrapolates: ΔK runs from {low:.3g} to {high:.3g} MPa·√m, but the tests cover "
-            f"{tests.dk_low:.3g} to {tests.dk_high:.3g} MPa·√m. {weight}"
+            f"{tests.dk_low:.3g} to {tests.dk_high:.3g} MPa·√m."
         )
+        if share >= 0.01:
+            weight = f"On average {share:.0%} of the life from new is spent outside that range."
+            found.append(unsupported("outside-tests", f"{said} {weight}", _MORE_TESTS))
+        else:
+            weight = "That matters little, since under 1% of the life is spent outside that range."
+            found.append(imprecise("outside-tests", f"{said} {weight}"))
     low, high = exposure.usual_span(exposure.ratio)
     if low < tests.ratio_low - NOTABLE or high > tests.ratio_high + NOTABLE:
         found.append(
-            f"The result extrapolates: the stress ratio is {_range(low, high)}, but the tests cover "
-            f"{_range(tests.ratio_low, tests.ratio_high)}."
+            unsupported(
+                "outside-tests",
+                f"The result extrapolates: the stress ratio is {_range(low, high)}, but the tests cover "
+                f"{_range(tests.ratio_low, tests.ratio_high)}.",
+                _MORE_TESTS,
+            )
         )
     return found
 

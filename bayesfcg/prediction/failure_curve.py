@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from bayesfcg import reliability
 from bayesfcg._display import Shown
 from bayesfcg._kernels import Array
-from bayesfcg.errors import InputError, announce
+from bayesfcg.errors import InputError, announce, reworded, unsafe
 from bayesfcg.prediction.forecasts import check_cycles
 from bayesfcg.reliability.limit_state import LimitState
 from bayesfcg.reliability.simulation import check_cov, child_generator
@@ -98,7 +98,7 @@ def failure_curve(
 def curve_of(
     lives: Callable[[Array], Array],
     dimension: int,
-    doubts: tuple[str, ...],
+    warnings: tuple[str, ...],
     down_to: float,
     cov: float,
     seed: int,
@@ -125,11 +125,13 @@ def curve_of(
             break
     else:
         raise InputError(f"no life with a pf as small as {down_to:g} was found; the smallest was {found.pf:.2g}")
-    own = [] if found.converged else [f"pf against cycles: {found.message}"]
+    own = [] if found.converged else [reworded(found.message, f"pf against cycles: {found.message}")]
     if shortest == 0 and found.pf > down_to:
-        own.append(f"pf is already {found.pf:.2g} when new, so the life at any smaller pf is 0.")
+        own.append(
+            unsafe("critical-when-new", f"pf is already {found.pf:.2g} when new, so the life at any smaller pf is 0.")
+        )
     lowest = min(found.pf, needed)
-    return FailureCurve(shortest, found.cov, found.converged, evaluations, announce([*doubts, *own]), lowest, found)
+    return FailureCurve(shortest, found.cov, found.converged, evaluations, announce([*warnings, *own]), lowest, found)
 
 
 def _margin(lives: Array, shortest: float) -> Array:

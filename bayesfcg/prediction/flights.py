@@ -83,9 +83,9 @@ class _Exposure:
 
     def look_back(self, hazard: Array) -> Array:
         """New times: across the three earlier steps that are both the steepest and the most hazardous."""
-        doubts = self.steps * np.minimum(self.rises**2, 4) * (self.before[:, :-1] < hazard[:, None])
-        rows = np.arange(len(doubts))
-        return np.hstack([self._across((rows, steps)) for steps in np.argsort(doubts)[:, -3:].T])
+        warnings = self.steps * np.minimum(self.rises**2, 4) * (self.before[:, :-1] < hazard[:, None])
+        rows = np.arange(len(warnings))
+        return np.hstack([self._across((rows, steps)) for steps in np.argsort(warnings)[:, -3:].T])
 
     def _across(self, at: tuple[np.ndarray, np.ndarray]) -> Array:
         return self.times[at][:, None] + self.lengths[at][:, None] * _STEP_SHARES

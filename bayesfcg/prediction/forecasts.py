@@ -33,9 +33,9 @@ class LifeDistribution(Shown):
     warnings: tuple[str, ...] = ()
 
     @classmethod
-    def of(cls, samples: Array, doubts: Iterable[str]) -> Self:
-        """Keep the samples, and announce the doubts."""
-        return cls(samples, announce(doubts))
+    def of(cls, samples: Array, warnings: Iterable[str]) -> Self:
+        """Keep the samples, and announce the warnings."""
+        return cls(samples, announce(warnings))
 
     def quantile(self, probability: ArrayLike) -> Any:
         """The life that this share of parts does not outlast."""
@@ -68,9 +68,9 @@ class SizeForecast(Shown):
     measure: str = "size"
 
     @classmethod
-    def of(cls, cycles: Array, samples: Array, doubts: Iterable[str]) -> Self:
-        """Keep the samples, and announce the doubts."""
-        return cls(cycles, samples, announce(doubts))
+    def of(cls, cycles: Array, samples: Array, warnings: Iterable[str]) -> Self:
+        """Keep the samples, and announce the warnings."""
+        return cls(cycles, samples, announce(warnings))
 
     def quantile(self, probability: ArrayLike) -> Array:
         """The size at each count that this share of parts does not exceed."""

@@ -8,6 +8,7 @@ from scipy.special import log_ndtr, ndtr
 
 from bayesfcg._kernels import Array
 from bayesfcg._parameters import Value
+from bayesfcg.errors import unsafe
 from bayesfcg.mechanics.laws import GrowthLaw
 from bayesfcg.prediction.population import Population
 from bayesfcg.prediction.posterior_map import PosteriorMap
@@ -18,9 +19,10 @@ FAMILIES = ("lognormal", "weibull")
 OWN = 3
 """The number of variables that a `FlawPosterior` adds to a component."""
 
-OTHER_GROWTH = (
+OTHER_GROWTH = unsafe(
+    "dependence-lost",
     "The initial flaws were inferred with another growth model, so their dependence on its parameters is lost. "
-    "An equivalent flaw belongs to its growth model: infer the flaws again with this one."
+    "An equivalent flaw belongs to its growth model: infer the flaws again with this one.",
 )
 _LN_LN_2 = math.log(math.log(2))
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from bayesfcg._kernels import Array
 from bayesfcg._parameters import Parametric, refuse_tensors
-from bayesfcg.errors import InputError, suggest
+from bayesfcg.errors import InputError, suggest, unsafe, unsupported
 from bayesfcg.loads import ConstantLoad
 from bayesfcg.reliability import Joint
 
@@ -65,22 +65,30 @@ class Inputs:
         rows = self.joint.normal_factor[chosen]
         return rows.T @ np.linalg.solve(rows @ rows.T, rows)
 
-    def doubts(self) -> list[str]:
-        """A warning for each distribution with a notable share of impossible values, or that is a likely slip."""
+    def warnings(self) -> list[str]:
+        """A warning for each distribution with a notable share of impossible values, or that is a likely mistake."""
         found = []
         for (owner, name), marginal in zip(self.places, self.joint.marginals, strict=True):
             domain = self.owners[owner].domains()[name]
             for end, share in ((domain.low, marginal.cdf(domain.low)), (domain.high, marginal.sf(domain.high))):
                 if share > 1e-4:
                     found.append(
-                        f"The distribution of {name} has {share:.2%} of its probability beyond {end:g}, "
-                        f"which is impossible. Those values count as {end:g}."
+                        unsupported(
+                            "impossible-values",
+                            f"The distribution of {name} has {share:.2%} of its probability beyond {end:g}, "
+                            f"which is impossible. Those values count as {end:g}.",
+                            "Use a distribution that stays within bounds.",
+                        )
                     )
             family = marginal.dist.name if hasattr(marginal, "dist") else None
             if isinstance(self.owners[owner], ConstantLoad) and name != "ratio" and family in _OF_MAXIMA:
                 found.append(
-                    f"The load's {name} has an extreme-value distribution. It is drawn once for each part, and then "
-                    "acts in every cycle. If it describes the largest stress of each flight, give it as peak_stress."
+                    unsafe(
+                        "extreme-value-load",
+                        f"The load's {name} has an extreme-value distribution. It is drawn once for each part, and "
+                        "then acts in every cycle. If it describes the largest stress of each flight, give it as "
+                        "peak_stress.",
+                    )
                 )
         return found
 

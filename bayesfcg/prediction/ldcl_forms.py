@@ -10,15 +10,16 @@ from scipy.optimize import brentq
 from scipy.special import ndtr, ndtri
 
 from bayesfcg._kernels import Array
-from bayesfcg.errors import InputError, announce
+from bayesfcg.errors import InputError, announce, unsafe
 from bayesfcg.prediction.component import Component
 from bayesfcg.prediction.law_curve import checked, fixed_part, law_cycles
 from bayesfcg.scatter.ldcl_growth import FirstMode, ln_sd, scaled_mode
 
 _CELLS, _BELOW = 4096, 4.0
-_FIRST_MODE_ONLY = (
+_FIRST_MODE_ONLY = unsafe(
+    "first-mode-only",
     "The closed forms have the first mode only, so their intervals are too narrow. Component and update have the "
-    "residual modes too."
+    "residual modes too.",
 )
 _NODES = np.linspace(-5, 5, 81)
 _WEIGHTS = np.exp(-(_NODES**2) / 2) / np.exp(-(_NODES**2) / 2).sum()
@@ -49,9 +50,9 @@ class LdclForms:
         if edges[first] > start:
             raise InputError("the law does not grow this crack to failure, so it has no mean curve")
         narrow = [_FIRST_MODE_ONLY] if mode.residual_sd[0] else []
-        doubts = announce([*component.warnings, *mode.doubts(parts.initial_size, parts.final_size), *narrow])
+        warnings = announce([*component.warnings, *mode.warnings(parts.initial_size, parts.final_size), *narrow])
         table = np.log(edges[first:]), np.append(0, np.cumsum(cycles[first:]))
-        return cls(float(mode.xi[0]), float(mode.variance[0]), start, 0.0, doubts, *table)
+        return cls(float(mode.xi[0]), float(mode.variance[0]), start, 0.0, warnings, *table)
 
     def measured(self, size: float, sd: float = 0.0) -> Self:
         """Start again from a size that has just been measured, with the same ξ and Qc. Earlier growth is forgotten."""

@@ -10,7 +10,7 @@ from bayesfcg import reliability
 from bayesfcg._display import Shown
 from bayesfcg._kernels import Array
 from bayesfcg._spread import Executor
-from bayesfcg.errors import announce
+from bayesfcg.errors import announce, reworded, unsafe, unsupported
 from bayesfcg.prediction.failure import FailureProbability, design_of
 from bayesfcg.prediction.forecasts import LifeDistribution, check_cycles
 from bayesfcg.reliability.stochastic_collocation import fit_grids, run_grids
@@ -59,22 +59,31 @@ class LifeSurface(Shown):
             pf = float(g(np.empty((1, 0)))[0] <= 0)
             return FailureProbability(cycles, "collocation", pf, True, 1, cov=0.0, warnings=announce(self.warnings))
         found = reliability.subset_simulation(g, space, cov, seed, progress=progress)
-        doubts = [] if found.converged else [found.message]
+        warnings = [] if found.converged else [found.message]
         if surface.points > 2 and found.pf:
             rough = reliability.subset_simulation(surface.truncated.limit_state(cycles), space, max(cov, 0.05), seed)
             factor = _PF_FACTOR * np.exp(2 * cov)
             if not found.pf / factor < rough.pf < found.pf * factor:
-                doubts.append(
-                    f"pf is {found.pf:.2g} on the surface and {rough.pf:.2g} without its terms of the highest degree, "
-                    "so it may not have converged. Use more points."
+                warnings.append(
+                    unsafe(
+                        "collocation-not-converged",
+                        f"pf is {found.pf:.2g} on the surface and {rough.pf:.2g} without its terms of the highest "
+                        "degree, so it may not have converged. Use more points.",
+                    )
                 )
         elif surface.points == 2:
-            doubts.append("Two points cannot show the error of the surface. Use more points.")
-        converged, design = not doubts, self.form(cycles, seed)
+            warnings.append(
+                unsafe("collocation-not-converged", "Two points cannot show the error of the surface. Use more points.")
+            )
+        converged, design = not warnings, self.form(cycles, seed)
         if design.converged and (far := np.abs(design.standard_point).max()) > surface.reach + 1:
-            doubts.append(
-                f"The surface extrapolates: failure lies {far:.1f} standard deviations out, "
-                f"and the grid reaches {surface.reach:.1f}."
+            warnings.append(
+                unsupported(
+                    "collocation-extrapolates",
+                    f"The surface extrapolates: failure lies {far:.1f} standard deviations out, "
+                    f"and the grid reaches {surface.reach:.1f}.",
+                    "Use more points, or check pf by simulation.",
+                )
             )
         return FailureProbability(
             cycles,
@@ -85,7 +94,9 @@ class LifeSurface(Shown):
             found.cov,
             found.upper_bound,
             **design_of(self.part, [design] if design.converged else []),
-            warnings=announce([*self.warnings, *(f"collocation at {cycles:,.0f} cycles: {one}" for one in doubts)]),
+            warnings=announce(
+                [*self.warnings, *(reworded(one, f"collocation at {cycles:,.0f} cycles: {one}") for one in warnings)]
+            ),
         )
 
 
@@ -95,15 +106,21 @@ def life_surface(
     """Interpolate ln(life) on a Gauss–Hermite grid; see `bayesfcg.reliability.collocation`."""
     grids, lives = run_grids(part.light.lives, reliability.StandardNormal(part.dimension), points, sparse, executor)
     positive = all(own.min() > 0 for own in lives)
-    surface, doubts = fit_grids(grids, lives, log=positive), []
+    surface, warnings = fit_grids(grids, lives, log=positive), []
     if not positive:
-        doubts.append(
-            "The life is 0 at some collocation points, so the surface is of the life and not of its logarithm. "
-            "It is poor for short lives; check it by simulation."
+        warnings.append(
+            unsafe(
+                "collocation-of-zero-lives",
+                "The life is 0 at some collocation points, so the surface is of the life and not of its logarithm. "
+                "It is poor for short lives; check it by simulation.",
+            )
         )
     if surface.points > 2 and surface.error > _ROUGH:
-        doubts.append(
-            f"Collocation may not have converged: the terms of the highest degree have {surface.error:.0%} "
-            "of the surface's standard deviation. Use more points."
+        warnings.append(
+            unsafe(
+                "collocation-not-converged",
+                f"Collocation may not have converged: the terms of the highest degree have {surface.error:.0%} "
+                "of the surface's standard deviation. Use more points.",
+            )
         )
-    return LifeSurface(part, surface, announce([*part.warnings, *doubts]))
+    return LifeSurface(part, surface, announce([*part.warnings, *warnings]))

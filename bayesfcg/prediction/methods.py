@@ -10,9 +10,9 @@ from scipy.special import ndtr
 from bayesfcg import reliability
 from bayesfcg._kernels import Array
 from bayesfcg._spread import Executor
-from bayesfcg.errors import InputError, announce
+from bayesfcg.errors import InputError, announce, reworded, unsafe
 from bayesfcg.loads.spectral import SpectralLoad
-from bayesfcg.prediction.credible_interval import first_order_interval, interval_doubts, pf_over_posterior
+from bayesfcg.prediction.credible_interval import first_order_interval, interval_warnings, pf_over_posterior
 from bayesfcg.prediction.failure import FailureProbability, check_method, design_of
 from bayesfcg.prediction.forecasts import check_cycles
 from bayesfcg.prediction.life_surface import life_surface
@@ -29,7 +29,7 @@ if TYPE_CHECKING:
 
 SIMULATIONS = ("subset", "monte-carlo")
 """The methods that need no independent standard normal variables, and so serve an inspected part too."""
-_CURVED = 3.0  # the factor on pf at which FORM's plane is doubted
+_CURVED = 3.0  # the factor on pf at which FORM's plane draws a warning
 
 
 @dataclass(frozen=True)
@@ -63,18 +63,19 @@ def failure_probability(part: "Component", cycles: float, method: str, effort: E
             cycles, cov=effort.cov, seed=effort.seed, progress=effort.progress
         )
     if belief.seen and cycles <= belief.now:
-        past = (
+        past = unsafe(
+            "cycles-already-survived",
             f"The part is known to have survived to its last inspection, at {belief.now:,.0f} cycles, so its pf is 0. "
-            f"Cycles count from new: for so many more, ask for {belief.now + cycles:,.0f}."
+            f"Cycles count from new: for so many more, ask for {belief.now + cycles:,.0f}.",
         )
-        result, doubts = FailureProbability(cycles, method, 0.0, True, 0, cov=0.0), [past]
+        result, warnings = FailureProbability(cycles, method, 0.0, True, 0, cov=0.0), [past]
     elif not belief.dimension:
         pf = float(belief.limit_state(cycles)(np.empty((1, 0)))[0] <= 0)
-        result, doubts = FailureProbability(cycles, method, pf, True, 1, cov=0.0), []
+        result, warnings = FailureProbability(cycles, method, pf, True, 1, cov=0.0), []
     else:
         run = _approximate if method in ("form", "sorm") else _simulate
-        result, doubts = run(part, belief.limit_state(cycles), cycles, method, effort)
-    own = (f"{method} at {cycles:,.0f} cycles: {one}" for one in doubts)
+        result, warnings = run(part, belief.limit_state(cycles), cycles, method, effort)
+    own = (reworded(one, f"{method} at {cycles:,.0f} cycles: {one}") for one in warnings)
     return replace(result, warnings=announce([*part.warnings, *own]))
 
 
@@ -87,12 +88,12 @@ def _approximate(
     first = reliability.form(g, space, starts=_starts(part, seed), seed=seed)
     found = reliability.sorm(g, space, first) if method == "sorm" else first
     designs = [first] if first.converged else []
-    doubts = _curvature_doubts(g, first, seed) if designs and method == "form" else []
+    warnings = _curvature_warnings(g, first, seed) if designs and method == "form" else []
     result = FailureProbability(
         cycles, method, found.pf, found.converged, found.evaluations, **design_of(part, designs)
     )
     result, more = _with_interval(result, part, g, first.alpha if designs else None, effort)
-    return result, doubts + ([] if found.converged else [found.message]) + more
+    return result, warnings + ([] if found.converged else [found.message]) + more
 
 
 def _simulate(
@@ -116,16 +117,20 @@ def _simulate(
     result = FailureProbability(
         cycles, method, found.pf, found.converged, spent, found.cov, found.upper_bound, **design_of(part, designs)
     )
-    doubts, failing, shared = [] if found.converged else [found.message], found.failure_points, _posterior_columns(part)
+    warnings, failing, shared = (
+        [] if found.converged else [found.message],
+        found.failure_points,
+        _posterior_columns(part),
+    )
     if method in SIMULATIONS and len(failing) and getattr(part.geometry, "leaks", False):
         shares = mode_shares(part.belief.ends(failing))
         result = replace(result, modes={mode: share * found.pf for mode, share in shares.items()})
     if given and shared.size:
         interval = first_order_interval(found.pf, found.cov, given.particles.u[:, shared], failing[:, shared])
-        return replace(result, credible_interval=interval), doubts
+        return replace(result, credible_interval=interval), warnings
     direction = failing.mean(axis=0) if len(failing) else designs[0].alpha if designs else None
     result, more = _with_interval(result, part, g, direction, effort)
-    return result, doubts + more
+    return result, warnings + more
 
 
 def _first_mixture(part: "Component") -> Mixture:
@@ -145,7 +150,7 @@ def _with_interval(
         return result, []
     spread = pf_over_posterior(g, part.dimension, shared, direction, effort.seed)
     low, high = np.quantile(spread, [0.05, 0.95])
-    return replace(result, credible_interval=(float(low), float(high))), interval_doubts(spread, result)
+    return replace(result, credible_interval=(float(low), float(high))), interval_warnings(spread, result)
 
 
 def _starts(part: "Component", seed: int) -> Array:
@@ -159,7 +164,7 @@ def _starts(part: "Component", seed: int) -> Array:
 
 
 @np.errstate(all="ignore")
-def _curvature_doubts(g: Callable[[Array], Array], found: reliability.FormResult, seed: int) -> list[str]:
+def _curvature_warnings(g: Callable[[Array], Array], found: reliability.FormResult, seed: int) -> list[str]:
     """Test FORM's plane at typical points of it, each of which moves β by the value of g there over its slope."""
     aside = child_generator(seed, 1).standard_normal((32, len(found.alpha)))
     aside -= np.outer(aside @ found.alpha, found.alpha)
@@ -169,4 +174,9 @@ def _curvature_doubts(g: Callable[[Array], Array], found: reliability.FormResult
     if 1 / _CURVED < ratio < _CURVED:
         return []
     side = "low" if (ratio > 1) == (found.beta >= 0) else "high"
-    return [f"The limit state is far from a plane, so FORM's pf is likely much too {side}. Take pf from simulation."]
+    return [
+        unsafe(
+            "curved-limit-state",
+            f"The limit state is far from a plane, so FORM's pf is likely much too {side}. Take pf from simulation.",
+        )
+    ]

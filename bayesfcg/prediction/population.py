@@ -36,7 +36,7 @@ class Population:
     constants
         What the scatter model keeps of the tests.
     warnings
-        Doubts about the calibration, which every prediction from it inherits.
+        Warnings about the calibration, which every prediction from it inherits.
     unchosen
         The parameters that differed between the specimens, and have no value for a new part yet.
     dk_offset

@@ -8,7 +8,7 @@ from scipy import stats
 from scipy.special import ndtr, ndtri
 
 from bayesfcg._kernels import Array
-from bayesfcg.errors import InputError, announce
+from bayesfcg.errors import InputError, announce, unsupported
 from bayesfcg.prediction.tabulated import ScoredDistribution
 
 _SLIGHT = 1e-5  # an upper tail that the table may leave out without a warning
@@ -51,8 +51,13 @@ def table_distribution(
     if (beyond := ndtr(-scores[-1])) > _SLIGHT:
         announce(
             [
-                f"The table of the distribution ends at {x[-1]:g} and leaves a probability of {beyond:.2g} above that. "
-                "This tail was continued from its last two rows, and a small failure probability may rest on it."
+                unsupported(
+                    "tail-extrapolates",
+                    f"The table of the distribution ends at {x[-1]:g} and leaves a probability of {beyond:.2g} above "
+                    "that. This tail was continued from its last two rows, and a small failure probability may rest "
+                    "on it.",
+                    "Extend the table.",
+                )
             ]
         )
     low = x[0] if np.isinf(scores[0]) else 0.0 if x[0] > 0 else -np.inf

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
 from bayesfcg._display import Shown
-from bayesfcg.errors import InputError
+from bayesfcg.errors import InputError, unsafe
 from bayesfcg.reliability.limit_state import Function, LimitState, Variables
 from bayesfcg.reliability.simulation import whole_number
 
@@ -222,7 +222,7 @@ def _result(state: LimitState, point: _Point | str) -> FormResult:
     if isinstance(point, str):
         unknown = np.full(state.dimension, np.nan)
         physical = np.full(np.shape(state.variables.from_standard(np.zeros((1, state.dimension))))[1], np.nan)
-        message = f"FORM did not converge: {point}. Use simulation."
+        message = unsafe("form-not-converged", f"FORM did not converge: {point}. Use simulation.")
         return FormResult(np.nan, np.nan, False, message, physical, unknown, unknown.copy(), state.evaluations)
     u = point.beta * point.alpha
     physical = state.variables.from_standard(u[None].copy())[0]

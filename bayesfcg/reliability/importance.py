@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.special import log_ndtr, logsumexp, softmax
 
-from bayesfcg.errors import InputError
+from bayesfcg.errors import InputError, unsafe
 from bayesfcg.reliability.first_order import FormResult
 from bayesfcg.reliability.limit_state import Function, LimitState, Variables
 from bayesfcg.reliability.multistart import design_points
@@ -54,7 +54,9 @@ def importance_sampling(
     found = design_points(g, variables, seed=seed) if centres is None else [one for one in centres if one.converged]
     points, spent = np.empty((0, state.dimension)), found[0].evaluations if found and centres is None else 0
     if not found:
-        message = "Importance sampling needs a design point, and none was found. Use subset simulation."
+        message = unsafe(
+            "no-design-point", "Importance sampling needs a design point, and none was found. Use subset simulation."
+        )
         return SimulationResult(np.nan, np.nan, np.nan, False, message, 0, points)
     if any(one.alpha.shape != (state.dimension,) for one in found):
         raise InputError(f"each of the centres must have {state.dimension} coordinates")
@@ -84,15 +86,19 @@ def importance_sampling(
             progress(done)
 
     if not pf:
-        message = f"No failure was reached around the design points in {state.evaluations:,} evaluations."
+        message = unsafe(
+            "no-failure-reached",
+            f"No failure was reached around the design points in {state.evaluations:,} evaluations.",
+        )
         return SimulationResult(np.nan, np.nan, np.nan, False, message, spent + state.evaluations, points)
     pf, bound = min(float(pf), 1.0), min(float(pf * np.exp(1.645 * reached)), 1.0)
     converged, message = verdict(state, pf, reached, cov, bound)
     if _tail_index(weights) > _HEAVY:
         converged = False
-        message = (
+        message = unsafe(
+            "heavy-weights",
             "A few points carry most of the weight: much of the failure region lies far from the design points, "
-            "so pf may be too low and its error understated. Use subset simulation."
+            "so pf may be too low and its error understated. Use subset simulation.",
         )
     points = points[: max(int(weights.sum() / weights.max() / 2), 1)]  # more would no longer be in proportion
     return SimulationResult(pf, reached, bound, converged, message, spent + state.evaluations, points)

@@ -7,7 +7,7 @@ from scipy.linalg import null_space
 from scipy.special import ndtri
 
 from bayesfcg._display import Shown
-from bayesfcg.errors import InputError
+from bayesfcg.errors import InputError, unsafe
 from bayesfcg.reliability.first_order import FormResult, form
 from bayesfcg.reliability.limit_state import Function, LimitState, Variables
 
@@ -73,7 +73,9 @@ def sorm(g: Function, variables: Variables, start: FormResult | None = None, *, 
     else:
         tail = _beyond_paraboloid(beta, side * curvatures)
         pf = tail if side > 0 else 1 - tail
-    message = f"SORM does not apply: {fault}. Use simulation." if fault else "SORM converged."
+    message = (
+        unsafe("sorm-does-not-apply", f"SORM does not apply: {fault}. Use simulation.") if fault else "SORM converged."
+    )
     return SormResult(pf, not fault, message, curvatures, first, first.evaluations + state.evaluations)
 
 

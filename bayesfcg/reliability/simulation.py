@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import betaincinv, ndtri
 
 from bayesfcg._display import Shown
-from bayesfcg.errors import InputError
+from bayesfcg.errors import InputError, imprecise, unsafe
 from bayesfcg.reliability.limit_state import LimitState
 
 Progress = Callable[[float], None]
@@ -51,18 +51,25 @@ def verdict(state: LimitState, pf: float, cov: float, target: float, bound: floa
     """Return whether an estimate can be trusted, and the sentence that says so."""
     spent = f"{state.evaluations:,} evaluations"
     if pf == 0:
-        message = f"No failure was reached in {spent}; pf is below {bound:.2g} with 95 % confidence."
+        message = imprecise(
+            "no-failure-reached",
+            f"No failure was reached in {spent}; pf is below {bound:.2g} with 95 % confidence.",
+            "Act on that bound.",
+        )
     elif cov > target:
-        message = (
+        message = imprecise(
+            "pf-uncertain",
             f"The coefficient of variation is {cov:.2g} after {spent}, short of the {target:g} asked for; "
-            f"pf is below {bound:.2g} with 95 % confidence."
+            f"pf is below {bound:.2g} with 95 % confidence.",
+            "Act on that bound, or raise samples.",
         )
     elif pf == 1:
         message = f"Every point failed in {spent}."
     else:
         message = f"Reached a coefficient of variation of {cov:.2g} in {spent}."
     if state.undefined:
-        message += f" g was NaN at {state.undefined:,} points, which count as failures, so pf may be too high."
+        undefined = f"g was NaN at {state.undefined:,} points, which count as failures, so pf may be too high."
+        message = unsafe("undefined-limit-state", f"{message} {undefined}")
     return bool(cov <= target and not state.undefined), message
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bayesfcg.errors import InputError
+from bayesfcg.errors import InputError, reworded
 from bayesfcg.reliability.limit_state import Function, LimitState, Variables
 from bayesfcg.reliability.simulation import (
     KEPT_POINTS,
@@ -123,7 +123,7 @@ def subset_simulation(
         bound = max(runs, key=lambda run: run.size).upper_bound
     converged, message = verdict(state, pf, reached, cov, bound)
     if not converged:
-        message += _ENDINGS.get(runs[-1].end, "")
+        message = reworded(message, message + _ENDINGS.get(runs[-1].end, ""))
     if progress:
         progress(1.0)
     strata = [(weight * run.size / total, values) for run in runs for weight, values in run.strata]

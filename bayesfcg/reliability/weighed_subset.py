@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 
 from bayesfcg._kernels import Array
+from bayesfcg.errors import imprecise
 from bayesfcg.reliability.joint import StandardNormal
 from bayesfcg.reliability.limit_state import Function
 from bayesfcg.reliability.mixture import Mixture
@@ -78,7 +79,13 @@ def _second_opinion(
         return found
     if (bound := min(found.value * (1 if found.is_bound else 1 + 4 * found.cov), 1.0)) <= none.upper_bound:
         return none
-    return replace(none, upper_bound=bound, message=f"pf could not be resolved; {bound:.2g} is an upper bound.")
+    return replace(
+        none,
+        upper_bound=bound,
+        message=imprecise(
+            "pf-unresolved", f"pf could not be resolved; {bound:.2g} is an upper bound.", "Act on that bound."
+        ),
+    )
 
 
 def _ln_density(particles: Particles, power: float) -> float:

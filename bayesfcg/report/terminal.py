@@ -74,7 +74,7 @@ def show(tables: Iterable[Plain]) -> None:
             console.print(_text(table.note, console), soft_wrap=True)
 
 
-def show_doubts(warnings: Iterable[str], notes: Iterable[str], units: Units = STANDARD) -> None:
+def show_warnings(warnings: Iterable[str], notes: Iterable[str], units: Units = STANDARD) -> None:
     """Print the notes on reading, and then the warnings under their ranks, on standard error."""
     console, heading = _console(stderr=True), None
     for note in condensed(notes):
@@ -87,11 +87,11 @@ def show_doubts(warnings: Iterable[str], notes: Iterable[str], units: Units = ST
 
 def show_results(results: Results) -> None:
     """Print a run's tables, and then, where they are seen last, its conclusion and its warnings."""
-    show_doubts((), results["notes"])
+    show_warnings((), results["notes"])
     show(summary.tables(results))
     console = _console()
     for i, (answer, basis) in enumerate(findings(results)):
         console.print(_text("\nConclusion\n" * (not i) + answer, console, "bold"), soft_wrap=True)
         indented = textwrap.fill(basis, min(console.width, 110), initial_indent="  ", subsequent_indent="  ")
         console.print(_text(indented, console), soft_wrap=True)
-    show_doubts(results["warnings"], (), Units.of(results))
+    show_warnings(results["warnings"], (), Units.of(results))

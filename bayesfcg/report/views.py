@@ -46,13 +46,13 @@ class View:
     def text(self) -> str:
         """For a terminal."""
         table = self.frame.to_string(float_format=number, max_rows=_MOST_ROWS, na_rep="–")
-        return printable("\n".join([self.summary, table, *(f"Warning: {doubt}" for doubt in self.warnings)]))
+        return printable("\n".join([self.summary, table, *(f"Warning: {warning}" for warning in self.warnings)]))
 
     def html(self) -> str:
         """For a notebook."""
         table = self.frame.to_html(float_format=number, max_rows=_MOST_ROWS, na_rep="–", border=0)
-        doubts = "".join(f"<p><b>Warning:</b> {html.escape(doubt)}</p>" for doubt in self.warnings)
-        return f"<div><p><b>{html.escape(self.summary)}</b></p>{table}{doubts}</div>"
+        warnings = "".join(f"<p><b>Warning:</b> {html.escape(warning)}</p>" for warning in self.warnings)
+        return f"<div><p><b>{html.escape(self.summary)}</b></p>{table}{warnings}</div>"
 
 
 @singledispatch

@@ -9,7 +9,7 @@ import numpy as np
 from bayesfcg._kernels import Array, column
 from bayesfcg._lazy import stats
 from bayesfcg._parameters import Value, parameter
-from bayesfcg.errors import InputError
+from bayesfcg.errors import InputError, unsafe
 from bayesfcg.mechanics.experiment import Experiment
 from bayesfcg.mechanics.quadrature import VariableLaw
 from bayesfcg.scatter.base import Likelihood, Scatter
@@ -37,8 +37,11 @@ class LDCL(Scatter):
     kind: ClassVar[str] = "ldcl"
     competing: ClassVar[tuple[str, ...]] = ("residual_sd",)
     forecast_doubts: ClassVar[tuple[str, ...]] = (
-        "Under ldcl scatter, forecasts from size readings are too narrow: on measured panels their 90 % intervals hold "
-        "only about 55 % of the lives. Use random-field scatter to set an interval.",
+        unsafe(
+            "ldcl-too-narrow",
+            "Under ldcl scatter, forecasts from size readings are too narrow: on measured panels their 90 % "
+            "intervals hold only about 55 % of the lives. Use random-field scatter to set an interval.",
+        ),
     )
     xi: Value = parameter(low=0, default=None)
     Qc: Value = parameter(low=0, default=None)

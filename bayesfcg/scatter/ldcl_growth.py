@@ -10,6 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from bayesfcg._kernels import Array
+from bayesfcg.errors import unsafe
 from bayesfcg.mechanics.cells import Cells
 from bayesfcg.mechanics.cracks import Cracks
 from bayesfcg.mechanics.growth import SmoothGrowth, per_crack
@@ -54,20 +55,27 @@ class FirstMode:
         return ResidualGrowth.of(growth, cells, self.residual_sd, self.residual_normals)
 
     @np.errstate(all="ignore")
-    def doubts(self, start: Array, end: Array) -> list[str]:
+    def warnings(self, start: Array, end: Array) -> list[str]:
         """Where these crack paths are not like those that ξ and Qc describe."""
         found, typical = [], np.median(start)
         if self.tested_starts is not None and not 0.9 * min(self.tested_starts) < typical < 1.1 * max(
             self.tested_starts
         ):
             found.append(
-                f"The LDCL parameters belong to cracks that start near {np.median(self.tested_starts):.3g} mm, but "
-                f"this one starts at {typical:.3g} mm. Its scatter may be far off; a random field has no such limit."
+                unsafe(
+                    "ldcl-other-start",
+                    f"The LDCL parameters belong to cracks that start near {np.median(self.tested_starts):.3g} mm, "
+                    f"but this one starts at {typical:.3g} mm. Its scatter may be far off; a random field has no such "
+                    "limit.",
+                )
             )
         if (sd := np.median(ln_sd(self.xi, self.variance, end / start - 1))) > _WIDEST:
             found.append(
-                f"The LDCL model degenerates over so long a crack path (σ = {sd:.3g}): nearly all parts get the same "
-                "life, so the scatter is understated."
+                unsafe(
+                    "ldcl-degenerates",
+                    f"The LDCL model degenerates over so long a crack path (σ = {sd:.3g}): nearly all parts get the "
+                    "same life, so the scatter is understated.",
+                )
             )
         return found
 

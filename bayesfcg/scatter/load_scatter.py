@@ -7,7 +7,7 @@ factors of successive steps are independent. So the load adds a known variance t
 import numpy as np
 
 from bayesfcg._kernels import Array
-from bayesfcg.errors import InputError
+from bayesfcg.errors import InputError, unsafe
 from bayesfcg.loads.base import Fluctuation
 from bayesfcg.mechanics.experiment import Experiment
 from bayesfcg.mechanics.quadrature import Quadrature, VariableLaw, ln_cycles
@@ -46,7 +46,7 @@ def load_variances(tests: Experiment, law: VariableLaw, shape: Array, sizes: Arr
     return np.log1p(np.interp(sizes, known, [one.variance for one in found]) / cycles)
 
 
-def load_doubts(tests: Experiment, law: VariableLaw, shape: Array) -> list[str]:
+def load_warnings(tests: Experiment, law: VariableLaw, shape: Array) -> list[str]:
     """A warning where the steps between readings are too short for `load_variances`."""
     if not tests.load.variables():
         return []
@@ -56,7 +56,10 @@ def load_doubts(tests: Experiment, law: VariableLaw, shape: Array) -> list[str]:
     if short >= needed:
         return []
     return [
-        f"The random load does not average out between readings: that takes about {needed:,.0f} cycles, but a tenth "
-        f"of the steps last {short:,.0f} or fewer. The rate and the material's scatter may be biased. Use fewer "
-        "readings (max_readings), or give the applied history."
+        unsafe(
+            "load-not-averaged-out",
+            f"The random load does not average out between readings: that takes about {needed:,.0f} cycles, but a "
+            f"tenth of the steps last {short:,.0f} or fewer. The rate and the material's scatter may be biased. Use "
+            "fewer readings (max_readings), or give the applied history.",
+        )
     ]

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from itertools import product
 from typing import Self
 
-from bayesfcg.errors import InputError, announce
+from bayesfcg.errors import InputError, announce, imprecise
 from bayesfcg.prediction.agreement import headline
 from bayesfcg.prediction.component import Component
 from bayesfcg.prediction.failure import METHODS, FailureProbability, check_method
@@ -122,7 +122,7 @@ class Assessment:
                 with outcome.step("Sobol indices"):
                     add_sensitivity(indices_of(source.lives, part, 8192, seed), outcome)
             except InputError as error:
-                announce([f"There are no Sobol indices: {error}."])
+                announce([imprecise("no-sobol-indices", f"There are no Sobol indices: {error}.")])
 
     def _estimates(
         self, part: Component, surface: LifeSurface | None, seed: int, outcome: Outcome

@@ -63,7 +63,7 @@ def _log(path: Path, unit: str | None, options: Options, usage: Usage) -> Rows:
     log = read_log(
         path, LogOptions(**vars(options), size_unit=unit, component="1", usage=usage, date_order=None, words={})
     )
-    announce(log.doubts)
+    announce(log.warnings)
     methods = log.method_header is not None
     rows: Rows = [["component", "cycles", "result", "size [mm]", *["method"] * methods]]
     for entry in log.entries:

@@ -5,7 +5,7 @@ from typing import Any
 
 from bayesfcg import report
 from bayesfcg._parameters import Domain, setting
-from bayesfcg.errors import announce
+from bayesfcg.errors import announce, imprecise
 from bayesfcg.mechanics import fem
 from bayesfcg.mechanics.fem._family import uncertain_dimensions
 from bayesfcg.mechanics.fem.path import check_growth
@@ -59,7 +59,9 @@ def _read_plate(section: Section) -> Geometry:
             with section.reading.step("Growing the crack by finite elements"):
                 return fem.FiniteElementGeometry(plate, **settings, executor=section.reading.executor)
         check_growth(plate, settings["increment"], settings.get("max_length"), settings.get("refinement", 1.0))
-        section.reading.unchecked.append("The crack's path is computed, and sizes checked against it, only in a run.")
+        section.reading.unchecked.append(
+            imprecise("only-in-a-run", "The crack's path is computed, and sizes checked against it, only in a run.")
+        )
         return _Unsolved(plate=plate, quantity=_REFERENCES[references.pop()])
 
 

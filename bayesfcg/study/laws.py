@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from bayesfcg._parameters import Parametric
-from bayesfcg.errors import announce
+from bayesfcg.errors import announce, unsupported
 from bayesfcg.mechanics.laws import GrowthLaw, TableLaw
 from bayesfcg.scatter import Scatter
 from bayesfcg.study import tables
@@ -74,5 +74,13 @@ def _named(section: Section, scatter: type[Scatter], calibrated: bool) -> tuple[
     law = _changed(section, law)
     if not (calibrated or law.uncertain() or "scatter" in section):
         what = "is a design curve" if published.is_bound else "comes without any scatter"
-        announce([f"The material '{name}' {what}, so no probability here includes the scatter of growth."])
+        announce(
+            [
+                unsupported(
+                    "no-growth-scatter",
+                    f"The material '{name}' {what}, so no probability here includes the scatter of growth.",
+                    "Give C a distribution, or calibrate on tests.",
+                )
+            ]
+        )
     return law, f"The {'prior' if calibrated else 'law'} is that of {name}: {described(name)}"

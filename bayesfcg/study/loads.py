@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 from bayesfcg._kernels import Array
+from bayesfcg.errors import imprecise
 from bayesfcg.io import load_files
 from bayesfcg.loads import BlockLoad, HistoryLoad, Load, MarkovLoad, Retardation, SwitchingLoad
 from bayesfcg.loads.base import QUANTITIES
@@ -78,7 +79,9 @@ def _recorded(section: Section) -> Load:
         stand_in = MarkovLoad(ranges, 0, **options)  # refuses a bad option before sampling
         marginal, seed = record.choice("marginal", ("weibull", "lognormal"), "weibull"), record.count("seed", 1, 0)
         if section.reading.dry:
-            section.reading.unchecked.append("The load is inferred from its record only in a run.")
+            section.reading.unchecked.append(
+                imprecise("only-in-a-run", "The load is inferred from its record only in a run.")
+            )
             return stand_in
         with section.reading.step("Fitting the load to its record"):
             return _inferred(tuple(ranges), marginal, seed).load(**options)

@@ -5,16 +5,16 @@ import math
 import os
 import platform
 import re
-import warnings
 from collections.abc import Iterable
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
+from warnings import catch_warnings
 
 import numpy as np
 
 from bayesfcg import __version__
-from bayesfcg.errors import InputError
+from bayesfcg.errors import InputError, imprecise, typed
 from bayesfcg.io.atomic import check_unlocked, write_together
 from bayesfcg.report.page import render
 from bayesfcg.report.tables import Results
@@ -46,24 +46,24 @@ def make_folder(out: str | os.PathLike[str], study: Section) -> Path:
     return folder
 
 
-def write_results(outcome: Outcome, study: Section, seed: int, doubts: list[str]) -> Results:
+def write_results(outcome: Outcome, study: Section, seed: int, warnings: list[str]) -> Results:
     """Write results.json, the report, the tables and the figures, and return what the JSON holds."""
-    pictures = draw(outcome, doubts)
+    pictures = draw(outcome, warnings)
     files = outcome.files | {f"{name}.png": png for name, png in pictures.items()}
-    results = document(outcome.results | {"files": [*files]}, study, seed, doubts)
+    results = document(outcome.results | {"files": [*files]}, study, seed, warnings)
     page = render(study.file.stem, results, outcome.inputs, pictures, study.reading.text)
     stale = set(_earlier_files(outcome.folder)) - files.keys()  # an old fleet.csv or plot would pass for new
     write_together(outcome.folder, files | {"report.html": page.encode(), "results.json": to_json(results)}, stale)
     return results
 
 
-def draw(outcome: Outcome, doubts: list[str]) -> dict[str, bytes]:
-    """Each figure as PNG. One that fails adds to the ``doubts``, and does not lose the results."""
+def draw(outcome: Outcome, warnings: list[str]) -> dict[str, bytes]:
+    """Each figure as PNG. One that fails adds to the ``warnings``, and does not lose the results."""
     pictures, units = {}, Units.of(outcome.results)
-    with outcome.step("Drawing") as progress, warnings.catch_warnings():
+    # Matplotlib warns of such things as a missing glyph; a name in another script is whole in the tables.
+    with outcome.step("Drawing") as progress, catch_warnings(action="ignore"):
         from bayesfcg.report.style import picture
 
-        warnings.simplefilter("ignore")  # such as a missing glyph; a name in another script is whole in the tables
         for number, (name, figure) in enumerate(outcome.figures.items()):
             if progress:
                 progress(number / len(outcome.figures))
@@ -71,17 +71,26 @@ def draw(outcome: Outcome, doubts: list[str]) -> dict[str, bytes]:
             try:
                 pictures[name] = reuse.picture(outcome.folder / f"{name}.png", key) or picture(figure, shown, key)
             except (ValueError, ArithmeticError, IndexError) as error:
-                doubts.append(f"The figure '{name}' could not be drawn: {error}")
+                warnings.append(
+                    imprecise(
+                        "figure-not-drawn",
+                        f"The figure '{name}' could not be drawn: {error}",
+                        "The numbers are not affected.",
+                    )
+                )
     return pictures
 
 
-def document(results: Results, study: Section, seed: int, doubts: Iterable[str]) -> Results:
+def document(results: Results, study: Section, seed: int, warnings: Iterable[str]) -> Results:
     """The results with their format, warnings and origin, as plain values."""
     origin = {
         "inputs": [{"file": name, "sha256": one.sha256} for name, one in study.reading.inputs.items()],
         "environment": {"python": platform.python_version()} | {name: version(name) for name in _LIBRARIES},
     }
-    remarks = dict(zip(("warnings", "notes"), sort_out(doubts), strict=True))
+    remarks: Results = dict(zip(("warnings", "notes"), sort_out(warnings), strict=True))
+    remarks["warning_kinds"] = [
+        {"code": one.code, "rank": one.rank.name.lower()} for one in map(typed, remarks["warnings"])
+    ]
     return _strict({"format": FORMAT, "version": __version__, "seed": seed, **results, **remarks, **origin})
 
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from bayesfcg import report
 from bayesfcg._spread import Executor
-from bayesfcg.errors import announce, gathered
+from bayesfcg.errors import announce, gathered, remark, reworded
 from bayesfcg.inspection import update
 from bayesfcg.prediction.component import Component
 from bayesfcg.report.tables import Results
@@ -35,7 +35,7 @@ def run_study(
     Returns what results.json holds. Every `ResultWarning` of the run is gathered under its ``"warnings"``. A
     `concurrent.futures` executor or a Dask client runs the fleet, Monte Carlo and collocation.
     """
-    with gathered() as doubts:
+    with gathered() as warnings:
         file = open_study(study, executor=executor, step=steps)
         plan, variants = Plan.read(file), [(variant, Plan.read(variant.study)) for variant in read_variants(file)]
         outcome = Outcome(make_folder(out, file), steps, executor)
@@ -44,10 +44,10 @@ def run_study(
             own = variant.outcome_within(outcome)
             with gathered() as more:
                 _compute(changed, own, fit if variant.keeps_growth else None)
-            announce([f"{variant.name}: {doubt}" for doubt in more if doubt not in doubts])
+            announce([reworded(warning, f"{variant.name}: {warning}") for warning in more if warning not in warnings])
             variant.add_to(outcome, own)
         compare(file, outcome)
-        return write_results(outcome, file, plan.seed, doubts)
+        return write_results(outcome, file, plan.seed, warnings)
 
 
 def _compute(plan: Plan, outcome: Outcome, known: "Calibration | None" = None) -> "Calibration | None":
@@ -78,7 +78,14 @@ def _assess(plan: Plan, part: Component, fit: "Calibration | None", asked: InSer
         outcome.figures.setdefault("pod", partial(report.plot_pod, pod))
     if asked.initial_flaw:
         if "screened_by" in study.table("component"):
-            announce(["screened_by was not applied again, since the inferred flaws are of parts that had passed it."])
+            announce(
+                [
+                    remark(
+                        "screening-not-repeated",
+                        "screened_by was not applied again, since the inferred flaws are of parts that had passed it.",
+                    )
+                ]
+            )
         with study.blame("initial_flaw"):
             part = service.infer_initial_flaw(part, asked.initial_flaw, seed, outcome)
     subject, outcome.results["input_units"] = part, input_units(part)

@@ -70,7 +70,7 @@ def write_starter(path: Path, tests: Path | None) -> list[str]:
         raise InputError(f"{path}: this file exists; give another name")
     if not path.parent.is_dir():
         raise InputError(f"{path.parent}: no such folder")
-    values, doubts, is_us = _EXAMPLE, list[str](), False
+    values, warnings, is_us = _EXAMPLE, list[str](), False
     if tests:
         if not tests.is_file():
             raise InputError(f"{tests}: no such file")
@@ -78,13 +78,13 @@ def write_starter(path: Path, tests: Path | None) -> list[str]:
         reading, has_unit = _look_at(tests)
         values = values | _to_fill(reading) | {"data": f"file = {json.dumps(name.as_posix(), ensure_ascii=False)}"}
         values |= {} if has_unit else {"size_unit": 'size_unit = "?"  # the table gives none: mm, in, ...'}
-        doubts, is_us = list(reading.doubts), _in_inches(reading)
+        warnings, is_us = list(reading.warnings), _in_inches(reading)
     with atomic_path(path) as temporary:
         examples = {key: pair[is_us] for key, pair in _IN_COMMENTS.items()}
         values = values | {key: Template(values[key]).substitute(examples) for key in ("size_unit", "tested", "part")}
         text = Template(files(__package__).joinpath("starter.txt").read_text("utf-8")).substitute(examples | values)
         temporary.write_text(text, encoding="utf-8")
-    return doubts
+    return warnings
 
 
 def _look_at(tests: Path) -> tuple[Reading, bool]:

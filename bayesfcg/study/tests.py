@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from bayesfcg.errors import announce, suggest
+from bayesfcg.errors import announce, remark, suggest, unsafe
 from bayesfcg.io.datasets import DATASETS, load_dataset
 from bayesfcg.io.specimens import read_tests, tests_to_csv
 from bayesfcg.loads import ConstantLoad, Load
 from bayesfcg.mechanics.geometries import Geometry
 from bayesfcg.mechanics.laws import GrowthLaw
-from bayesfcg.prediction.slips import load_slips
+from bayesfcg.prediction.unit_errors import load_unit_errors
 from bayesfcg.records import OWN_DIMENSIONS, OWN_LOAD, Record, Specimen, by_kind
 from bayesfcg.scatter import Scatter
 from bayesfcg.study import tables
@@ -50,23 +50,26 @@ def read_tests_section(
         section.get("load")
     with section.blame():
         model = CalibrationModel(used, law, geometry, load, scatter=scatter, **options)
-    announce([*_overruled(section, by_kind(used)[0], load), *model.warnings, *load_slips(model.tests.coverage)])
+    announce([*_overruled(section, by_kind(used)[0], load), *model.warnings, *load_unit_errors(model.tests.coverage)])
     return model, tuple(by_kind(left_out)[0]), origin + f" Left out: {', '.join(excluded)}." * bool(excluded)
 
 
 def _overruled(section: Section, specimens: list[Specimen], load: Load | None) -> list[str]:
-    """A load in the study that no specimen had shows that either the study or the table has a slip."""
-    doubts = []
+    """A load in the study that no specimen had shows that either the study or the table has a mistake."""
+    warnings = []
     for key in (key for key in OWN_LOAD if isinstance(load, ConstantLoad) and key in section.table("load")):
         given, own = getattr(load, key), [specimen.own_load[key] for specimen in specimens]
         if own and all(one is not None for one in own):
             values, margin = np.hstack([one for one in own if one is not None]), 0.05 * (1 if key == "ratio" else given)
             if not values.min() - margin <= given <= values.max() + margin:
-                doubts.append(
-                    f"[tests] load has {key} = {given:g}, but the table gives every specimen its own, from "
-                    f"{values.min():g} to {values.max():g}, and those were used. Correct whichever is wrong."
+                warnings.append(
+                    unsafe(
+                        "study-load-overruled",
+                        f"[tests] load has {key} = {given:g}, but the table gives every specimen its own, from "
+                        f"{values.min():g} to {values.max():g}, and those were used. Correct whichever is wrong.",
+                    )
                 )
-    return doubts
+    return warnings
 
 
 def _read_options(study: Section, has_sizes: bool) -> dict[str, Any]:
@@ -88,7 +91,7 @@ def _read_geometry(section: Section, specimens: list[Specimen]) -> Geometry | No
     """A dimension that every specimen has may be left out. The first specimen's then stands in."""
     if not specimens:
         if "geometry" in section:
-            announce(["[tests] has only rates against ΔK, so its geometry was not used."])
+            announce([remark("geometry-not-used", "[tests] has only rates against ΔK, so its geometry was not used.")])
         return None
     table = section.table("geometry")
     kind = Geometry.kinds().get(str(table.values.get("kind")))

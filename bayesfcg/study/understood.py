@@ -24,7 +24,7 @@ _PLAN_UNITS = {"new_size": "mm", "repair_above": "mm"} | dict.fromkeys(("until",
 
 def check_study(study: str | os.PathLike[str]) -> tuple[list[Table], list[str], Units]:
     """Refuse a study with a fault. Otherwise return its inputs as understood, its warnings and its units."""
-    with gathered() as doubts:
+    with gathered() as warnings:
         file = open_study(study, dry=True)
         plan, *variants = (Plan.read(one) for one in (file, *(variant.study for variant in read_variants(file))))
         if "validate" in file:
@@ -36,7 +36,7 @@ def check_study(study: str | os.PathLike[str]) -> tuple[list[Table], list[str], 
         for one in (one for one in (plan, *variants) if one.component and not file.reading.unchecked):
             with one.study.blame("component"):
                 announce(one.component.draft.warnings if one.component and not one.growth.model else ())
-    return tables, [*doubts, *dict.fromkeys(file.reading.unchecked)], plan.heading.units
+    return tables, [*warnings, *dict.fromkeys(file.reading.unchecked)], plan.heading.units
 
 
 def input_tables(plan: Plan, asked: InService | None) -> Iterator[Table]:

@@ -10,7 +10,7 @@ import pandas as pd
 
 from bayesfcg import report, validation
 from bayesfcg._spread import Executor
-from bayesfcg.errors import InputError, announce, gathered
+from bayesfcg.errors import InputError, announce, gathered, remark, reworded, unsafe
 from bayesfcg.io.atomic import write_together
 from bayesfcg.io.table import escape_cell
 from bayesfcg.records import by_kind
@@ -40,7 +40,7 @@ def validate_study(
 
     Returns what validation.json holds. A `concurrent.futures` executor or a Dask client runs the folds.
     """
-    with gathered() as doubts:
+    with gathered() as warnings:
         file = open_study(study, step=steps)
         section, models = file.table("validate", {}), _read_models(file)
         options, outcome = read_options(section), Outcome(make_folder(out, file), steps)
@@ -56,7 +56,7 @@ def validate_study(
                 with steps(f"{name}: Calibrating on all specimens") as progress:
                     fits[name] = model.fit(**sampling, seed=seed, progress=progress)
                 reports[name] = _report(fits[name], held[name], seed, outcome, prefix)
-            announce(f"{name}: {doubt}" for doubt in own)
+            announce(reworded(warning, f"{name}: {warning}") for warning in own)
         first = next(iter(models))
         leading = {name: next(iter(own.values())) for name, own in held.items()}
         results = {
@@ -68,8 +68,8 @@ def validate_study(
         }
         forecasts = {name: pd.concat([one.forecasts for one in own.values()]) for name, own in held.items()}
         _write(pd.concat(forecasts, names=["model"]).droplevel(1), outcome, "forecasts")
-    pictures = {f"{name}.png": png for name, png in draw(outcome, doubts).items()}
-    results = document(outcome.results | results, file, seed, doubts)
+    pictures = {f"{name}.png": png for name, png in draw(outcome, warnings).items()}
+    results = document(outcome.results | results, file, seed, warnings)
     write_together(outcome.folder, outcome.files | pictures | {"validation.json": to_json(results)})
     return results
 
@@ -134,7 +134,14 @@ def _report(
         outcome.figures[f"{prefix}residuals"] = partial(report.plot_residuals, fit)
     outcome.figures.update({f"{prefix}check-{name}": partial(report.plot_check, checks, name) for name in checks})
     if failed := [name for name, check in checks.items() if check.p_value < _MISFIT]:
-        announce([f"The model does not reproduce the tests' {' and '.join(failed)} (p below {_MISFIT})."])
+        announce(
+            [
+                unsafe(
+                    "predictive-check-failed",
+                    f"The model does not reproduce the tests' {' and '.join(failed)} (p below {_MISFIT}).",
+                )
+            ]
+        )
     medians = fit.summary()["q50"]
     return {
         **{"law": fit.model.law.kind, "scatter": fit.model.scatter.kind, "C": medians["C"], "m": medians.get("m")},
@@ -150,7 +157,14 @@ def _loo(fits: dict[str, "Calibration"], steps: Steps) -> dict[str, Any]:
         alike.setdefault(observable(fit), {})[name] = fit
     for kind, own in alike.items() if len(alike) > 1 else ():
         if len(own) == 1:
-            announce([f"LOO leaves out '{next(iter(own))}': no other model's likelihood is a density of {kind}."])
+            announce(
+                [
+                    unsafe(
+                        "model-not-compared",
+                        f"LOO leaves out '{next(iter(own))}': no other model's likelihood is a density of {kind}.",
+                    )
+                ]
+            )
     with steps("Comparing"):
         tables = {kind: validation.compare_loo(own) for kind, own in alike.items() if len(own) > 1}
     return {kind: _rows(table.rename_axis("model")) for kind, table in tables.items()}
@@ -163,7 +177,14 @@ def _astm(model: "CalibrationModel", outcome: Outcome) -> dict[str, Any]:
         return {}
     rates = {name: validation.growth_rates(specimens, tests.geometry, tests.load, name) for name in METHODS}
     if tests.coverage.ratio_low < 0:
-        announce(["By ASTM E647, ΔK at a negative stress ratio is K_max, so its C is not that of the calibration."])
+        announce(
+            [
+                remark(
+                    "astm-negative-ratio",
+                    "By ASTM E647, ΔK at a negative stress ratio is K_max, so its C is not that of the calibration.",
+                )
+            ]
+        )
     labels = {"size": "size [mm]", "dk": "dk [MPa*m^0.5]", "rate": "rate [mm/cycle]"}
     _write(pd.concat(rates, names=["method"]).droplevel(1).rename(columns=labels), outcome, "rates")
     fits = {}
@@ -171,7 +192,7 @@ def _astm(model: "CalibrationModel", outcome: Outcome) -> dict[str, Any]:
         try:
             fits[name] = asdict(validation.fit_paris(table))
         except InputError as error:
-            announce([f"There is no {name} fit: {error}."])
+            announce([unsafe("no-fit", f"There is no {name} fit: {error}.")])
     return fits
 
 

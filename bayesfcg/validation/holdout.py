@@ -13,7 +13,7 @@ from bayesfcg._kernels import Array
 from bayesfcg._spread import Executor, spread
 from bayesfcg.calibration.model import CalibrationModel
 from bayesfcg.calibration.result import Calibration
-from bayesfcg.errors import InputError, announce, gathered
+from bayesfcg.errors import InputError, announce, gathered, reworded, typed, unsafe
 from bayesfcg.inspection import Inspection, update
 from bayesfcg.prediction.component import Component
 from bayesfcg.records import Specimen, by_kind
@@ -108,7 +108,7 @@ def hold_out(
     folds, samples = min(whole_number(folds, "folds", 2), len(paths)), whole_number(samples, "samples", 256)
     end = common_target(paths, names, target)
     shown = _shown(paths, cuts, end, whole_number(readings, "readings"))
-    order, rows, doubts = child_generator(seed, 2).permutation(len(paths)), list[dict[str, object]](), list[str]()
+    order, rows, warnings = child_generator(seed, 2).permutation(len(paths)), list[dict[str, object]](), list[str]()
 
     def run_fold(unseen: np.ndarray) -> tuple[list[dict[str, object]], list[str]]:
         with gathered() as own:
@@ -122,11 +122,11 @@ def hold_out(
         return scored, own
 
     for done, (scored, own) in enumerate(spread(run_fold, [order[i::folds] for i in range(folds)], executor), 1):
-        rows, doubts = rows + scored, doubts + own
+        rows, warnings = rows + scored, warnings + own
         if progress:
             progress(done / folds)
     forecasts = pd.DataFrame(rows).sort_values(["specimen", "cut"], kind="stable", ignore_index=True)
-    return HoldOut(end, forecasts, announce(condensed(doubts)), len(paths))
+    return HoldOut(end, forecasts, announce(condensed(warnings)), len(paths))
 
 
 def without(model: CalibrationModel, names: Collection[str]) -> CalibrationModel:
@@ -180,15 +180,22 @@ def _forecasts(
         except InputError as error:
             if "impossible" not in str(error):
                 raise
-            announce(["The model finds a specimen's history impossible; that counts as a forecast of no life left."])
+            announce(
+                [
+                    unsafe(
+                        "impossible-record",
+                        "The model finds a specimen's history impossible; that counts as a forecast of no life left.",
+                    )
+                ]
+            )
             lives = np.zeros(1)
         yield kind, score(lives, truth)
 
 
-def condensed(doubts: list[str]) -> list[str]:
-    """One example of each kind of warning. Those of a kind differ only after their first words."""
-    kinds = {" ".join(text.split()[:4]): text for text in reversed(doubts)}
-    return [f"In at least one held-out fit or forecast: {text}" for text in reversed(kinds.values())]
+def condensed(warnings: list[str]) -> list[str]:
+    """One example of each kind of warning."""
+    kinds = {typed(text).code: text for text in reversed(warnings)}
+    return [reworded(text, f"In at least one held-out fit or forecast: {text}") for text in reversed(kinds.values())]
 
 
 def rank(results: Mapping[str, HoldOut]) -> pd.DataFrame:

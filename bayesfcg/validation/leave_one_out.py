@@ -9,7 +9,7 @@ from bayesfcg.calibration.description import encode
 from bayesfcg.calibration.model import CalibrationModel
 from bayesfcg.calibration.pointwise import log_likelihood
 from bayesfcg.calibration.result import Calibration
-from bayesfcg.errors import InputError, announce
+from bayesfcg.errors import InputError, announce, unsafe
 from bayesfcg.records import Specimen
 from bayesfcg.scatter.rate_likelihood import RateLikelihood
 
@@ -41,7 +41,11 @@ def compare_loo(fits: Mapping[str, Calibration]) -> pd.DataFrame:
     gaps = each.rsub(each[table.index[0]], axis=0)
     unreliable = pd.Series({name: int((k > _LARGEST_K).sum()) for name, (_, k) in found.items()})
     announce(
-        f"LOO is unreliable for {count} of the specimens under '{name}' (Pareto k above 0.7); trust held-out forecasts."
+        unsafe(
+            "loo-unreliable",
+            f"LOO is unreliable for {count} of the specimens under '{name}' (Pareto k above 0.7); trust held-out "
+            "forecasts.",
+        )
         for name, count in unreliable.items()
         if count
     )

@@ -67,13 +67,13 @@ def hold_out_rates(
         scores = {one.name: score(*_lives(tests, population, one, samples, seed)) for one in group[1]}
         return [{"specimen": name, "cut": group[0], "forecast": by, **row} for name, row in scores.items()], own
 
-    rows, doubts = list[dict[str, object]](), list[str]()
+    rows, warnings = list[dict[str, object]](), list[str]()
     for done, (scored, own) in enumerate(spread(run_fold, groups, executor), 1):
-        rows, doubts = rows + scored, doubts + own
+        rows, warnings = rows + scored, warnings + own
         if progress:
             progress(done / len(groups))
     forecasts = pd.DataFrame(rows).sort_values("specimen", kind="stable", ignore_index=True)
-    return HoldOut(np.nan, forecasts, announce(condensed(doubts)))
+    return HoldOut(np.nan, forecasts, announce(condensed(warnings)))
 
 
 def _lives(tests: Experiment, population: Population, record: Record, samples: int, seed: int) -> tuple[Array, float]:

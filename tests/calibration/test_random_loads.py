@@ -8,7 +8,7 @@ from scipy.signal import lfilter
 from scipy.special import ndtr
 
 import bayesfcg as fcg
-from bayesfcg.scatter.load_scatter import load_doubts, load_variances
+from bayesfcg.scatter.load_scatter import load_variances, load_warnings
 
 C, CYCLES, SIZES = 2e-7, 80_000, np.geomspace(5, 15, 7)
 RANGES, PLATE = stats.weibull_min(3, scale=60), fcg.ConstantGeometry()
@@ -46,8 +46,8 @@ def test_a_step_has_the_variance_of_cycle_by_cycle_growth(kind):
     law = model.unknowns.variable_law, np.array([3.0])
     expected = load_variances(model.tests, *law, SIZES[1:], steps.mean(axis=0))
     assert np.mean(np.log(steps).var(axis=0, ddof=1) / expected) == pytest.approx(1, abs=0.16)
-    assert not load_doubts(model.tests, *law)
-    assert "does not average out" in load_doubts(model_of(specimens, LOADS[kind](2000)).tests, *law)[0]
+    assert not load_warnings(model.tests, *law)
+    assert "does not average out" in load_warnings(model_of(specimens, LOADS[kind](2000)).tests, *law)[0]
 
 
 @pytest.mark.filterwarnings("ignore::bayesfcg.ResultWarning")

@@ -6,7 +6,7 @@ from scipy import special, stats
 
 import bayesfcg as fcg
 from bayesfcg.inspection.pod.fitted import FittedPOD
-from bayesfcg.inspection.pod.misfit import hit_miss_doubts, signal_doubts
+from bayesfcg.inspection.pod.misfit import hit_miss_warnings, signal_warnings
 
 
 def hit_miss(seed, ceiling=1.0, false_call=0.0):
@@ -19,11 +19,11 @@ def doubts_on_signals(seed, change):
     rng = np.random.default_rng(seed)
     x, noise = rng.uniform(-1.7, 1.7, 200), 0.25 * rng.standard_normal(200)
     y = np.clip(change(x, noise), -1.3, 1.5)
-    return signal_doubts(x, y, (y >= 1.5) * 1.0 - (y <= -1.3), -0.5)
+    return signal_warnings(x, y, (y >= 1.5) * 1.0 - (y <= -1.3), -0.5)
 
 
 def test_sound_trials_are_seldom_doubted():
-    assert sum(bool(hit_miss_doubts(*hit_miss(seed), "logit", 0.0, 1.0)) for seed in range(30)) <= 1
+    assert sum(bool(hit_miss_warnings(*hit_miss(seed), "logit", 0.0, 1.0)) for seed in range(30)) <= 1
     assert not any(doubts_on_signals(seed, np.add) for seed in range(15))
 
 
@@ -36,7 +36,7 @@ def test_sound_trials_are_seldom_doubted():
     ],
 )
 def test_hits_and_misses_that_do_not_fit_are_named(truth, ceiling, words):
-    (doubt,) = hit_miss_doubts(*hit_miss(0, **truth), "logit", 0.0, ceiling)
+    (doubt,) = hit_miss_warnings(*hit_miss(0, **truth), "logit", 0.0, ceiling)
     assert words in doubt
 
 

@@ -52,7 +52,7 @@ def test_a_simulated_record_gives_back_its_load_and_feeds_the_life():
 
 def test_doubts_about_a_record():
     def doubts(v, length, median=RANGES.median()):  # noqa: B008
-        return " ".join(load_record._doubts(RANGES.ppf(stats.norm.cdf(v)), "weibull", length, 1 / 1.5, median))
+        return " ".join(load_record._warnings(RANGES.ppf(stats.norm.cdf(v)), "weibull", length, 1 / 1.5, median))
 
     assert not doubts(scores(5000, 10), 10)
     assert "too short" in doubts(scores(500, 100), 100)

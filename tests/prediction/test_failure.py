@@ -4,7 +4,7 @@ from scipy import stats
 
 import bayesfcg as fcg
 from bayesfcg.prediction.agreement import headline
-from bayesfcg.prediction.credible_interval import interval_doubts
+from bayesfcg.prediction.credible_interval import interval_warnings
 from bayesfcg.prediction.failure import FailureProbability
 from bayesfcg.prediction.failure_curve import curve_of, failure_curve
 from bayesfcg.prediction.life_surface import life_surface
@@ -108,6 +108,6 @@ def test_the_headline_is_the_simulation_and_disagreement_warns(others, best, dis
 
 def test_a_credible_interval_is_checked_against_the_simulation():
     spread = 1e-4 * np.random.default_rng(1).lognormal(-0.125, 0.5, 200)
-    assert not interval_doubts(spread, estimate("subset", 1e-4, 0.05))
-    assert interval_doubts(spread / 4, estimate("subset", 1e-4, 0.05))
-    assert interval_doubts(spread * 4, estimate("subset", 1e-4, 0.05))
+    assert not interval_warnings(spread, estimate("subset", 1e-4, 0.05))
+    assert interval_warnings(spread / 4, estimate("subset", 1e-4, 0.05))
+    assert interval_warnings(spread * 4, estimate("subset", 1e-4, 0.05))

@@ -159,8 +159,8 @@ def test_ldcl_is_recovered_saved_and_warns_at_another_start(tmp_path):
     )
     assert one.life(256).samples == pytest.approx(other.life(256).samples)
     mode, size = one.realise(np.zeros((1, one.dimension))).variation, np.ones(1)
-    assert not mode.doubts(10 * size, 30 * size)
-    assert ["start near 10" in text or "degenerates" in text for text in mode.doubts(size, 30 * size)] == [True, True]
+    assert not mode.warnings(10 * size, 30 * size)
+    assert ["start near 10" in text or "degenerates" in text for text in mode.warnings(size, 30 * size)] == [True, True]
 
 
 @pytest.mark.filterwarnings("ignore::bayesfcg.ResultWarning")

@@ -2,6 +2,7 @@
 
 import json
 import math
+import pickle
 import re
 import warnings
 from dataclasses import replace
@@ -16,6 +17,8 @@ from scipy import stats
 
 import bayesfcg as fcg
 from bayesfcg._console import encodable, quiet_libraries
+from bayesfcg.calibration.stored_warnings import restored
+from bayesfcg.errors import Rank, kind_of, remark, reworded, unsupported
 from bayesfcg.io.atomic import write_together
 from bayesfcg.prediction.drivers import life_drivers
 from bayesfcg.prediction.strength import residual_strength
@@ -23,7 +26,7 @@ from bayesfcg.report import rounding
 from bayesfcg.report.calibration_tables import coefficient_draws
 from bayesfcg.report.conclusion import findings
 from bayesfcg.report.notes import condensed
-from bayesfcg.report.triage import RULES, advised, sort_out
+from bayesfcg.report.triage import advised, sort_out
 from bayesfcg.report.units import Units
 
 STUDY = """
@@ -100,16 +103,20 @@ def test_a_bound_is_said_to_be_one():
     assert findings({"failure_probability": [row]})[0].answer.endswith("is below 2.1e-9.")
 
 
-def test_warnings_are_ranked_and_an_unknown_one_counts_as_grave():
-    doubts = ["t.csv: read the sheet 'A'", "The result extrapolates beyond the tests", "Something new."]
-    assert sort_out(doubts) == (doubts[:0:-1], doubts[:1])
-    assert advised(doubts)[1].text.endswith("tests. Add tests that cover the service conditions.")
+def test_warnings_are_ranked_by_their_kind_and_plain_text_counts_as_grave():
+    found = [remark("sheets", "t.csv: a note"), unsupported("outside", "Beyond the tests", "Add tests."), "New."]
+    assert sort_out(found) == (found[:0:-1], found[:1])
+    assert advised(found)[1].text == "Beyond the tests. Add tests."
 
 
-def test_every_rule_of_the_ranking_has_its_warning():
-    files = (path for path in Path(fcg.__file__).parent.rglob("*.py") if path.name != "triage.py")
-    source = re.sub(r'"\s*\n\s*f?"', "", " ".join(path.read_text("utf-8") for path in files))
-    assert not [phrase for phrase, *_ in RULES if phrase.strip(": ") not in source]
+def test_a_warning_keeps_its_kind_when_it_is_reworded_pickled_or_stored(tmp_path):
+    first = unsupported("outside", "Beyond the tests.", "Add tests.")
+    assert kind_of(pickle.loads(pickle.dumps(reworded(first, f"A variant: {first}")))) == kind_of(first)
+    fit = fcg.load_calibration(Path(__file__).parents[1] / "release/0.2.0/random-field.nc")
+    replace(fit, population=replace(fit.population, warnings=(first,))).save(tmp_path / "fit.nc")
+    assert [*map(kind_of, fcg.load_calibration(tmp_path / "fit.nc").warnings)] == [kind_of(first)]
+    (released,) = restored(["The tests hardly identify gamma."], None)
+    assert released.rank == Rank.UNSUPPORTED
 
 
 def test_the_drivers_of_a_lognormal_life_are_its_shares_of_variance():

@@ -82,7 +82,7 @@ class _Pass(NamedTuple):
         basis = self.surface.basis(self.draws[:: 1 + len(self.draws) // 1024])
         changes = (basis.matrix @ self.surface.changes(self.jackknife, holes) for holes in (False, True))
         noise, whole = map(jackknife_error, changes)
-        return noise, max(whole, float(np.sqrt(np.mean(basis.doubt**2))) - noise)
+        return noise, max(whole, float(np.sqrt(np.mean(basis.sd**2))) - noise)
 
 
 @dataclass(eq=False)

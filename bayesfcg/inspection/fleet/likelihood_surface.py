@@ -106,19 +106,19 @@ class _Kernel(NamedTuple):
 class Basis(NamedTuple):
     """The kernel between some points and the design. One that is beyond the ball by a ``stretch`` is moved onto it.
 
-    ``doubt`` is the standard deviation that the process has left at each.
+    ``sd`` is the standard deviation that the process has left at each.
     """
 
     matrix: Array
-    doubt: Array
+    sd: Array
     stretch: Array
 
     def values(self, coefficients: Array) -> Array:
         """A log likelihood at the points. One that has fallen at the ball's edge goes on falling in a straight line.
 
-        It is lowered where the design leaves it in doubt, so that no false peak can stand there.
+        It is lowered where the design leaves it uncertain, so that no false peak can stand there.
         """
-        values = self.matrix @ coefficients - 2 * np.maximum(self.doubt - 1, 0)
+        values = self.matrix @ coefficients - 2 * np.maximum(self.sd - 1, 0)
         return values + np.minimum(values, 0) * (self.stretch - 1)
 
 

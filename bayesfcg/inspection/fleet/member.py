@@ -49,7 +49,7 @@ class Forecast(NamedTuple):
     lives: Array
     sizes: Array
     pf: Estimate | None
-    doubts: list[str]
+    warnings: list[str]
     source: int
     dependence: Dependence | None
 
@@ -177,9 +177,9 @@ class Forecaster:
         quantiles, typical = np.split(first + _places(weights[first:], _SHARES_AND_TYPICAL), [len(SHARES)])
         lives, sizes = pool.course.life[quantiles] - now, pool.sizes(now)[order[_places(weights[order])]]
         scores = [Score(*(values[typical] for values in pool.score(one))) for one in record]
-        doubts = implausibility(pool.u[typical][:, pool.history.informed], scores, len(record))
+        warnings = implausibility(pool.u[typical][:, pool.history.informed], scores, len(record))
         dependence = common.shared.dependence(weights, np.arange(first, last)) if common.shared else None
-        return Forecast(lives, sizes, pf, doubts, common.source, dependence)
+        return Forecast(lives, sizes, pf, warnings, common.source, dependence)
 
     def _apart(self, record: Record, own: Array | None) -> Forecast:
         history, seed, ahead = self._history(record, own), self._seed(record), self.ahead(record)
@@ -221,7 +221,7 @@ class Forecaster:
         lives, sizes = last.course.life[quantiles] - history.age, sizes[order[_places(weights[order])]]
         dependence = SharedPoints(self.learnt, last.u).dependence(weights, last.failing) if self.learnt else None
         pf = next((one._replace(settled=one.settled or not one.is_bound) for one in last.found), None)
-        return Forecast(lives, sizes, pf, history.doubts(last.u[typical]), seed, dependence)
+        return Forecast(lives, sizes, pf, history.warnings(last.u[typical]), seed, dependence)
 
     def _simulated(self, belief: UpdatedBelief, ahead: float | None, seed: int, sampled: float) -> Forecast:
         """From particles. A simulation that stalls may bound pf too low, so what was ``sampled`` before counts too."""
@@ -236,7 +236,7 @@ class Forecaster:
             bound = Estimate(max(found.upper_bound, sampled), math.inf, is_bound=True, settled=False)
             pf = Estimate(found.pf, found.cov) if found.cov <= 0.5 else bound
         dependence = self.learnt.unknown_dependence() if self.learnt else None
-        return Forecast(lives, sizes, pf, list(belief.doubts), seed, dependence)
+        return Forecast(lives, sizes, pf, list(belief.warnings), seed, dependence)
 
     @cached_property
     def _scouts(self) -> tuple[WeightedSample, Array]:

@@ -12,13 +12,13 @@ import pandas as pd
 from bayesfcg._display import Shown
 from bayesfcg._kernels import Array
 from bayesfcg._spread import Executor, spread
-from bayesfcg.errors import InputError, announce
+from bayesfcg.errors import InputError, announce, imprecise, unsafe
 from bayesfcg.inspection.findings import Inspection, in_order
 from bayesfcg.inspection.fleet.failure_count import dependent_counts, independent_counts
 from bayesfcg.inspection.fleet.learning import Learner, Lesson
 from bayesfcg.inspection.fleet.member import Batch, Forecast, Forecaster
 from bayesfcg.inspection.fleet.records import Likeness, Record, last_cycles, likeness
-from bayesfcg.inspection.fleet.shared_inputs import SharedInputs, lesson_doubts
+from bayesfcg.inspection.fleet.shared_inputs import SharedInputs, lesson_warnings
 from bayesfcg.inspection.fleet.sharing import Sharing, check_shared
 from bayesfcg.inspection.tables import Findings
 from bayesfcg.inspection.updating.component import UpdatedComponent
@@ -121,13 +121,13 @@ def update_fleet(
     forecaster = Forecaster(component.light, cycles, horizon, whole_number(samples, "samples", 256), seed)
     sharing = Sharing.of(component.light, shared, results) if len(shared) else None
     names, faults = _by_record(findings, component, sharing)
-    doubts, lesson, learning = [*component.warnings, *_inherited_doubts(component, results)], None, 0.0
+    warnings, lesson, learning = [*component.warnings, *_inherited_warnings(component, results)], None, 0.0
     if sharing and names:
         counts, effort, learning = {record: len(own) for record, own in names.items()}, samples / SAMPLES, 0.55
         rng = child_generator(seed, 1)
         lesson = Learner(sharing, counts, effort, rng, executor, lambda done: progress(learning * done)).learn()
         forecaster = replace(forecaster, learnt=lesson.learnt)
-        doubts += lesson_doubts(lesson, names, faults)
+        warnings += lesson_warnings(lesson, names, faults)
     failed = [name for record in list(names) if record and record[-1].result == "failed" for name in names.pop(record)]
     found = dict[Record, Forecast | str]()
     for batch in _forecasts(forecaster, list(names), lesson.own if lesson else {}, executor):
@@ -139,7 +139,7 @@ def update_fleet(
         rows += [{"component": name, **row} for name in own]
     table = _ranked(rows)
     totals = _totals([(one, len(names[record])) for record, one in found.items() if not isinstance(one, str)], lesson)
-    return Fleet(table, announce([*doubts, *_doubts(table, cycles)]), *totals, _shared(lesson, seed), tuple(failed))
+    return Fleet(table, announce([*warnings, *_warnings(table, cycles)]), *totals, _shared(lesson, seed), tuple(failed))
 
 
 def _check(component: Component, cycles: float | None, horizon: float | None) -> None:
@@ -195,15 +195,25 @@ def _row(found: Forecast | str, now: float, cycles: float | None) -> Row:
     if isinstance(found, str):
         return {"error": found}
     row: Row = dict(zip((*_LIVES, *_SIZES), (*found.lives, *found.sizes), strict=True))
-    doubts = list(found.doubts)
+    warnings = list(found.warnings)
     if pf := found.pf:
         cov = math.hypot(pf.cov, *(found.dependence.errors if found.dependence else ()))
         row |= {"pf": pf.value, "pf_cov": cov, "pf_is_bound": pf.is_bound}
         if not pf.settled:
-            doubts.append(f"Its pf could not be resolved, and is given as an upper bound, {pf.value:.2g}.")
+            warnings.append(
+                imprecise(
+                    "pf-unresolved",
+                    f"Its pf could not be resolved, and is given as an upper bound, {pf.value:.2g}.",
+                    "Act on that bound.",
+                )
+            )
     elif cycles is not None:
-        doubts.append(f"It was last inspected at or after {cycles:,.0f} cycles, so it has no pf by then.")
-    return row | {"cycles": now, "warning": " ".join(doubts)}
+        warnings.append(
+            unsafe(
+                "part-past-cycles", f"It was last inspected at or after {cycles:,.0f} cycles, so it has no pf by then."
+            )
+        )
+    return row | {"cycles": now, "warning": " ".join(warnings)}
 
 
 def _ranked(rows: list[Row]) -> pd.DataFrame:
@@ -241,7 +251,7 @@ def _shared(lesson: Lesson | None, seed: int) -> SharedInputs | None:
     return SharedInputs.of(lesson, child_generator(seed, 2)) if lesson else None
 
 
-def _inherited_doubts(component: Component, results: list[Inspection]) -> list[str]:
+def _inherited_warnings(component: Component, results: list[Inspection]) -> list[str]:
     """Those of each distinct POD curve and each kind of repair."""
     kinds = dict[object, Inspection]()
     for one in results:
@@ -249,10 +259,10 @@ def _inherited_doubts(component: Component, results: list[Inspection]) -> list[s
             if (one.pod, one.new_size) not in kinds:
                 check_survivor(one, component)
                 kinds[one.pod, one.new_size] = one
-    return History.of(component, kinds.values()).inherited_doubts()
+    return History.of(component, kinds.values()).inherited_warnings()
 
 
-def _doubts(table: pd.DataFrame, cycles: float | None) -> list[str]:
+def _warnings(table: pd.DataFrame, cycles: float | None) -> list[str]:
     """Each component that could not be assessed may be the riskiest, so several are named."""
     found, faulty = [], table[table["error"] != ""]
     past = table["cycles"] >= (math.inf if cycles is None else cycles)
@@ -261,18 +271,29 @@ def _doubts(table: pd.DataFrame, cycles: float | None) -> list[str]:
         named = " ".join(f"'{row.component}': {row.error}." for row in urgent.head(_MOST_NAMED).itertuples())
         more = " The fleet's table has the rest." * (len(faulty) > _MOST_NAMED)
         found.append(
-            f"{len(faulty)} of {len(table)} components could not be assessed, and are in no total. {named}{more}"
+            unsafe(
+                "parts-not-assessed",
+                f"{len(faulty)} of {len(table)} components could not be assessed, and are in no total. {named}{more}",
+            )
         )
     if past.any():
         named = ", ".join(f"'{name}'" for name in table["component"][past].head(_MOST_NAMED))
         found.append(
-            f"{past.sum()} of {len(table)} components were last inspected at or after {cycles:,.0f} cycles, such as "
-            f"{named}. They have no pf, are in no total and stand first in the ranking. Give a horizon to assess them."
+            unsafe(
+                "parts-past-cycles",
+                f"{past.sum()} of {len(table)} components were last inspected at or after {cycles:,.0f} cycles, such "
+                f"as {named}. They have no pf, are in no total and stand first in the ranking. Give a horizon to "
+                "assess them.",
+            )
         )
     if (bounded := table["warning"].str.contains("upper bound")).any():
         found.append(
-            f"For {bounded.sum()} of {len(table)} components pf could not be resolved. An upper bound stands for it, "
-            "in the ranking and in the expected number of failures too."
+            imprecise(
+                "pf-unresolved",
+                f"For {bounded.sum()} of {len(table)} components pf could not be resolved. An upper bound stands for "
+                "it, in the ranking and in the expected number of failures too.",
+                "Act on that bound.",
+            )
         )
     if len(doubtful := table[(table["warning"] != "") & ~past]):
         first = f"'{doubtful['component'].iloc[0]}': {doubtful['warning'].iloc[0]}"

@@ -10,6 +10,7 @@ import pandas as pd
 from bayesfcg._display import Shown
 from bayesfcg._kernels import Array
 from bayesfcg._parameters import UNITS, Domain
+from bayesfcg.errors import unsafe
 from bayesfcg.inspection.findings import LENGTH
 from bayesfcg.inspection.fleet.learning import Lesson
 from bayesfcg.inspection.fleet.records import Record
@@ -62,33 +63,45 @@ class SharedInputs(Shown):
         )
 
 
-def lesson_doubts(lesson: Lesson, names: Mapping[Record, list[str]], faulty: Collection[str]) -> list[str]:
-    """Reasons to doubt what was learnt from the components with these ``names``, and without the ``faulty`` ones."""
+def lesson_warnings(lesson: Lesson, names: Mapping[Record, list[str]], faulty: Collection[str]) -> list[str]:
+    """Warnings about what was learnt from the components with these ``names``, and without the ``faulty`` ones."""
     found, error = [], lesson.learnt.error
     if not lesson.found or error > _LARGEST_ERROR:
         size = f"its error is {error:.1f} of its standard deviations" if lesson.found else "its peak was not found"
         found.append(
-            f"The posterior of the shared inputs is not reliable: {size}. Every forecast depends on it. "
-            "Raise samples, share fewer inputs, or let each part keep some scatter of its own."
+            unsafe(
+                "shared-posterior-unreliable",
+                f"The posterior of the shared inputs is not reliable: {size}. Every forecast depends on it. "
+                "Raise samples, share fewer inputs, or let each part keep some scatter of its own.",
+            )
         )
     distance = np.abs(lesson.draws.mean(axis=0)).max()
     if distance > _FARTHEST:
         found.append(
-            f"The findings put a shared input {distance:.1f} standard deviations from the centre of its prior. "
-            "Check the records, their units and the prior: a fault in any of them moves every part's forecast."
+            unsafe(
+                "shared-prior-conflict",
+                f"The findings put a shared input {distance:.1f} standard deviations from the centre of its prior. "
+                "Check the records, their units and the prior: a fault in any of them moves every part's forecast.",
+            )
         )
     parts, variances = np.array([len(names[record]) for record in lesson.own]), lesson.disagreements()
     if parts @ variances > 1.5 * lesson.learnt.frame.rank + 2.5 * np.sqrt(parts @ variances**2):
         found.append(
-            "The parts differ among themselves more than the model allows, so the posterior of the shared inputs is "
-            "too narrow and small values of pf are too low. Check that those inputs are the same in every part, and "
-            "that each part has enough scatter of its own."
+            unsafe(
+                "parts-disagree",
+                "The parts differ among themselves more than the model allows, so the posterior of the shared inputs "
+                "is too narrow and small values of pf are too low. Check that those inputs are the same in every "
+                "part, and that each part has enough scatter of its own.",
+            )
         )
     if unused := [*faulty, *(name for record, own in names.items() if record not in lesson.own for name in own)]:
         found.append(
-            f"The shared inputs were learnt without {len(unused)} of the components, such as '{unused[0]}', whose "
-            "records are faulty or impossible. If those are the worst parts, every forecast is too favourable. "
-            "Correct them."
+            unsafe(
+                "records-not-learnt-from",
+                f"The shared inputs were learnt without {len(unused)} of the components, such as '{unused[0]}', whose "
+                "records are faulty or impossible. If those are the worst parts, every forecast is too favourable. "
+                "Correct them.",
+            )
         )
     return found
 

@@ -16,7 +16,7 @@ from bayesfcg._kernels import Array
 from bayesfcg._parameters import Value, median
 from bayesfcg.calibration.result import describe
 from bayesfcg.calibration.sampler import Diagnostics
-from bayesfcg.errors import InputError, announce, suggest
+from bayesfcg.errors import InputError, announce, suggest, unsafe
 from bayesfcg.inspection.findings import RESTARTS, Inspection, in_order
 from bayesfcg.inspection.initial_flaw.curves import GrowthCurves
 from bayesfcg.inspection.initial_flaw.likelihood import FindingsLikelihood
@@ -107,8 +107,8 @@ def fit_initial_flaw(
         coords={"chain": np.arange(4), "draw": np.arange(_DRAWS // 4)},
     )
     inferred = with_initial_size(component, float(posterior["median"].median()))
-    doubts = announce([*service.doubts(draws), *inferred.warnings])
-    return InitialFlaw(family, posterior, Diagnostics(1.0, _DRAWS, 0), doubts, service.joint(family, draws))
+    warnings = announce([*service.warnings(draws), *inferred.warnings])
+    return InitialFlaw(family, posterior, Diagnostics(1.0, _DRAWS, 0), warnings, service.joint(family, draws))
 
 
 @dataclass(frozen=True, eq=False)
@@ -205,25 +205,40 @@ class _Service:
         columns = np.column_stack([calibrated, draws.flaws, self._shifts(draws.shared), others])
         return FlawPosterior(family, population or self.component.growth, PosteriorMap.fit(columns))
 
-    def doubts(self, draws: JointDraws) -> list[str]:
+    def warnings(self, draws: JointDraws) -> list[str]:
         """Where the posterior is less than sound."""
         pairs = zip(self._usable, self.counts.items(), strict=True)
         found = []
         if cut := sum(count for used, (history, count) in pairs if len(used) < len(history)):
             found.append(
-                f"For {cut} parts, results after the first size reading were too sharp to use for the initial flaw."
+                unsafe(
+                    "sharp-readings-unused",
+                    f"For {cut} parts, results after the first size reading were too sharp to use for the initial "
+                    "flaw.",
+                )
             )
         if np.exp(np.quantile(draws.flaws[:, 1], 0.05)) < 1.5 * (self.centres[1] - self.centres[0]):
-            found.append("The initial flaws may scatter less than the fit's grid of sizes resolves.")
+            found.append(
+                unsafe(
+                    "flaw-grid-too-coarse", "The initial flaws may scatter less than the fit's grid of sizes resolves."
+                )
+            )
         if draws.misfit > 2 * TOLERANCE:
             found.append(
-                "The joint posterior of the flaws and the growth may be wrong: the findings act on the growth in a way "
-                "that its normal approximation misses. Add tests at the ΔK of service, or narrow ln_rate_sd."
+                unsafe(
+                    "flaw-posterior-unreliable",
+                    "The joint posterior of the flaws and the growth may be wrong: the findings act on the growth in "
+                    "a way that its normal approximation misses. Add tests at the ΔK of service, or narrow "
+                    "ln_rate_sd.",
+                )
             )
         if np.linalg.norm(draws.shared.mean(axis=0)) > 4:
             found.append(
-                "The findings contradict the growth model: they need parameters far outside what the tests or "
-                "ln_rate_sd allow. Check the load and the geometry, or widen ln_rate_sd."
+                unsafe(
+                    "findings-contradict-growth",
+                    "The findings contradict the growth model: they need parameters far outside what the tests or "
+                    "ln_rate_sd allow. Check the load and the geometry, or widen ln_rate_sd.",
+                )
             )
         return found
 

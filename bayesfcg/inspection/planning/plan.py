@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from bayesfcg._parameters import Value
-from bayesfcg.errors import InputError, announce
+from bayesfcg.errors import InputError, announce, imprecise, unsafe
 from bayesfcg.inspection.findings import Inspection
 from bayesfcg.inspection.planning.assessment import Assessment, assess
 from bayesfcg.inspection.planning.cheapest import CostSearch, Trial
@@ -73,18 +73,18 @@ def plan_inspections(
     planner = _Planner.of(
         part, Outlook(_history_of(part), policy, until - now, limits.period), seed, progress or (lambda _: None)
     )
-    doubts = [*part.warnings, *planner.inherited_doubts()]
+    warnings = [*part.warnings, *planner.inherited_warnings()]
     if minimise:
         assert costs
         found, trials = planner.cheapest(costs, limits)
     else:
         times = None if inspections is None else sorted({float(cycles) - now for cycles in inspections})
         found, trials = planner.best_method(times, limits, costs)
-    doubts += [*_doubts(found, limits, now), *_idle_repairs(found, repair_above), *_averaged_hazard(part, period)]
+    warnings += [*_warnings(found, limits, now), *_idle_repairs(found, repair_above), *_averaged_hazard(part, period)]
     alternatives = tuple(_alternative(trial, now) for trial in trials)
     return replace(
         InspectionPlan.of(found, now, limits.period, costs),
-        warnings=announce(doubts),
+        warnings=announce(warnings),
         alternatives=alternatives,
         keeps_limits=not _broken(found, limits),
     )
@@ -139,9 +139,9 @@ class _Planner:
             mixture = Mixture.around(np.hstack([known, unknown]), outlook.leading)
         return cls(outlook, RareEvents(mixture, rng, posterior_size=500), progress)
 
-    def inherited_doubts(self) -> list[str]:
-        curves = [doubt for pod in self.outlook.policy.methods.values() for doubt in getattr(pod, "warnings", ())]
-        return curves + (self.outlook.renewal.doubts() if self.outlook.renewal else [])
+    def inherited_warnings(self) -> list[str]:
+        curves = [warning for pod in self.outlook.policy.methods.values() for warning in getattr(pod, "warnings", ())]
+        return curves + (self.outlook.renewal.warnings() if self.outlook.renewal else [])
 
     def _stage(self, first: float, last: float) -> Callable[[float], None]:
         return lambda done: self.progress(first + (last - first) * done)
@@ -224,33 +224,56 @@ def _too_weak(found: Assessment, limits: Limits) -> bool:
     return bool(limits.hazard) and not first.is_bound and _exceeds(first, (limits.hazard or 1) / limits.period)
 
 
-def _doubts(found: Assessment, limits: Limits, now: float) -> list[str]:
-    doubts, schedule = [], found.fates.schedule
+def _warnings(found: Assessment, limits: Limits, now: float) -> list[str]:
+    warnings, schedule = [], found.fates.schedule
     if _too_weak(found, limits):
         first = found.steps[0].hazard.value * limits.period
-        doubts.append(
-            f"The hazard is {first:.2g} from the very start, where the weakest parts break, so no schedule keeps "
-            f"{limits}. Check the lower tail of the toughness, which a proof load would cut off."
+        warnings.append(
+            unsafe(
+                "hazard-from-the-start",
+                f"The hazard is {first:.2g} from the very start, where the weakest parts break, so no schedule keeps "
+                f"{limits}. Check the lower tail of the toughness, which a proof load would cut off.",
+            )
         )
     elif _broken(found, limits):
         broken = [i for i, one in enumerate(found.interval_pf) if _exceeds(one, limits.risk)]
         reached = now + found.fates.intervals[broken[0] if broken else len(schedule)].start
-        doubts.append(
-            f"No workable schedule keeps {limits} beyond {reached:,.0f} cycles: inspections would have to come too "
-            "often, and the plan exceeds the limit from there. Improve the POD or shorten the service."
+        warnings.append(
+            unsafe(
+                "no-workable-schedule",
+                f"No workable schedule keeps {limits} beyond {reached:,.0f} cycles: inspections would have to come too "
+                "often, and the plan exceeds the limit from there. Improve the POD or shorten the service.",
+            )
         )
     numbered = list(enumerate(found.interval_pf, 1))
     if bounded := [number for number, one in numbered if one.is_bound and not one.settled]:
-        doubts.append(f"The pf of {_named(bounded)} could not be resolved, and is given as an upper bound.")
+        warnings.append(
+            imprecise(
+                "pf-unresolved",
+                f"The pf of {_named(bounded)} could not be resolved, and is given as an upper bound.",
+                "Act on that bound.",
+            )
+        )
     if rough := {number: one.cov for number, one in numbered if not one.is_bound and one.cov > _ROUGH}:
         worst = max(rough.values())
-        doubts.append(f"The pf of {_named([*rough])} is uncertain, with a coefficient of variation up to {worst:.2g}.")
-    return doubts
+        warnings.append(
+            imprecise(
+                "pf-uncertain",
+                f"The pf of {_named([*rough])} is uncertain, with a coefficient of variation up to {worst:.2g}.",
+                "Run it with another seed to see how much it moves.",
+            )
+        )
+    return warnings
 
 
 def _idle_repairs(found: Assessment, above: float) -> list[str]:
     idle = bool(above and found.fates.schedule and not found.fates.repairs)
-    return [f"No inspection meets a crack of repair_above, {above:.4g} mm, so none changes anything."] * idle
+    return [
+        unsafe(
+            "nothing-repaired",
+            f"No inspection meets a crack of repair_above, {above:.4g} mm, so none changes anything.",
+        )
+    ] * idle
 
 
 def _averaged_hazard(part: Component, period: float | None) -> list[str]:
@@ -259,8 +282,12 @@ def _averaged_hazard(part: Component, period: float | None) -> list[str]:
     if not (period and breakable and program > 2 * period and len(part.load.levels()[0]) > 1):
         return []
     return [
-        f"The hazard is a mean over the load's program of {program:,.0f} cycles. In the period that holds its highest "
-        f"load, it may be up to {program / period:,.0f} times as high. Use a peak_stress, or a longer period."
+        unsafe(
+            "hazard-averaged",
+            f"The hazard is a mean over the load's program of {program:,.0f} cycles. In the period that holds its "
+            f"highest load, it may be up to {program / period:,.0f} times as high. Use a peak_stress, or a longer "
+            "period.",
+        )
     ]
 
 

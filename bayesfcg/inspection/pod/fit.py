@@ -11,11 +11,11 @@ from numpy.typing import ArrayLike
 
 from bayesfcg._kernels import Array
 from bayesfcg.calibration.sampler import Diagnostics, Settings, sample_density
-from bayesfcg.errors import InputError, announce, suggest
+from bayesfcg.errors import InputError, announce, suggest, unsafe, unsupported
 from bayesfcg.inspection.pod.curves import LINKS
 from bayesfcg.inspection.pod.densities import HitMiss, Signal, TrialsDensity
 from bayesfcg.inspection.pod.fitted import FittedPOD
-from bayesfcg.inspection.pod.misfit import hit_miss_doubts, signal_doubts
+from bayesfcg.inspection.pod.misfit import hit_miss_warnings, signal_warnings
 from bayesfcg.reliability.simulation import child_generator
 
 
@@ -58,10 +58,10 @@ def fit_hit_miss(
         curve = replace(curve, ceiling=float(np.median(ceilings)), ceilings=ceilings)
     else:
         curve = replace(curve, ceiling=known_ceiling)
-    doubts = _separation_doubts(trials.x, found) or hit_miss_doubts(
+    warnings = _separation_warnings(trials.x, found) or hit_miss_warnings(
         trials.standard, found, link, trials.fitted_shifts(posterior), known_ceiling
     )
-    return replace(curve, warnings=announce([*doubts, *trials.doubts(curve), *diagnostics.warnings], stacklevel=3))
+    return replace(curve, warnings=announce([*warnings, *trials.warnings(curve), *diagnostics.warnings], stacklevel=3))
 
 
 def fit_signal(
@@ -94,8 +94,8 @@ def fit_signal(
     y, threshold = (y - y.mean()) / y.std(), (threshold - y.mean()) / y.std()
     posterior, diagnostics = _sample(Signal(y, side, threshold), trials, seed)
     curve = trials.curve(posterior, "probit", diagnostics, seed)
-    doubts = signal_doubts(trials.standard - trials.fitted_shifts(posterior), y, side, threshold)
-    return replace(curve, warnings=announce([*doubts, *trials.doubts(curve), *diagnostics.warnings], stacklevel=3))
+    warnings = signal_warnings(trials.standard - trials.fitted_shifts(posterior), y, side, threshold)
+    return replace(curve, warnings=announce([*warnings, *trials.warnings(curve), *diagnostics.warnings], stacklevel=3))
 
 
 def checked_ceiling(ceiling: object) -> float | None:
@@ -162,29 +162,52 @@ class _Trials:
         departure = sd * math.sqrt(1 + 1 / (self.groups.max() + 1)) * child_generator(seed, 1).standard_normal(len(sd))
         return replace(curve, location=curve.location + departure, group_sd=float(np.median(sd)))
 
-    def doubts(self, curve: FittedPOD) -> list[str]:
+    def warnings(self, curve: FittedPOD) -> list[str]:
         """What the trials are too few or too narrow to tell."""
-        sizes, doubts = np.exp(self.x) if self.log_size else self.x, []
+        sizes, warnings = np.exp(self.x) if self.log_size else self.x, []
         if math.isinf(curve.a90_95):
-            doubts.append("There is no a90/95: the POD's ceiling may be 0.9 or less, so no size is found that surely.")
-        elif not sizes.min() <= curve.a90_95 <= sizes.max():
-            doubts.append("a90/95 lies outside the sizes in the POD trials, so it is an extrapolation.")
-        if self.groups is not None and self.groups.max() < 2:
-            doubts.append(
-                "Two groups of POD trials say little of a new one, so the curve rests on its prior. Add groups."
+            warnings.append(
+                unsafe(
+                    "no-a90-95",
+                    "There is no a90/95: the POD's ceiling may be 0.9 or less, so no size is found that surely.",
+                )
             )
-        return doubts
+        elif not sizes.min() <= curve.a90_95 <= sizes.max():
+            warnings.append(
+                unsupported(
+                    "a90-95-extrapolates",
+                    "a90/95 lies outside the sizes in the POD trials, so it is an extrapolation.",
+                    "Add trials of such sizes.",
+                )
+            )
+        if self.groups is not None and self.groups.max() < 2:
+            warnings.append(
+                unsupported(
+                    "few-pod-groups",
+                    "Two groups of POD trials say little of a new one, so the curve rests on its prior. Add groups.",
+                )
+            )
+        return warnings
 
 
-def _separation_doubts(x: Array, found: np.ndarray) -> list[str]:
+def _separation_warnings(x: Array, found: np.ndarray) -> list[str]:
     hit, missed = x[found], x[~found]
     if not hit.size or not missed.size or missed.max() <= hit.min():
         return [
-            "The POD trials are perfectly separated: no crack that was missed is larger than one that was found. "
-            "They do not fix the curve's slope, which rests on its prior."
+            unsupported(
+                "pod-trials-separated",
+                "The POD trials are perfectly separated: no crack that was missed is larger than one that was found. "
+                "They do not fix the curve's slope, which rests on its prior.",
+                "Add trials near the size at which misses end.",
+            )
         ]
     if hit.mean() <= missed.mean():
-        return ["In the POD trials the cracks that were found are no larger than those missed; check the coding."]
+        return [
+            unsafe(
+                "pod-trials-reversed",
+                "In the POD trials the cracks that were found are no larger than those missed; check the coding.",
+            )
+        ]
     return []
 
 

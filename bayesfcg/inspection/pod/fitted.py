@@ -14,6 +14,8 @@ from bayesfcg._display import Shown
 from bayesfcg._kernels import Array
 from bayesfcg._parameters import median, setting
 from bayesfcg.calibration.sampler import Diagnostics
+from bayesfcg.calibration.stored_warnings import restored
+from bayesfcg.errors import kind_of
 from bayesfcg.inspection.pod.curves import LINKS, POD
 from bayesfcg.prediction.posterior_map import PosteriorMap
 
@@ -92,13 +94,14 @@ class FittedPOD(Shown, POD):
             "bayesfcg_format": 1,
             "fit": json.dumps([self.link, self.log_size, asdict(self.diagnostics), self.warnings]),
             "options": json.dumps({"ceiling": self.ceiling, "group_sd": self.group_sd}),
+            "warning_kinds": json.dumps([kind_of(warning) for warning in self.warnings]),
         }
         return xr.Dataset({name: ("draw", one) for name, one in draws.items() if one is not None}, attrs=attributes)
 
     @classmethod
     def from_dataset(cls, saved: xr.Dataset) -> Self:
         """The curve that `to_dataset` stored."""
-        link, log_size, diagnostics, doubts = json.loads(saved.attrs["fit"])
+        link, log_size, diagnostics, warnings = json.loads(saved.attrs["fit"])
         fields = json.loads(saved.attrs.get("options", "{}"))
         fields |= {str(name): draws.to_numpy() for name, draws in saved.items()}
         return cls(
@@ -106,7 +109,7 @@ class FittedPOD(Shown, POD):
             link=link,
             log_size=log_size,
             diagnostics=Diagnostics(**diagnostics),
-            warnings=tuple(doubts),
+            warnings=restored(warnings, json.loads(saved.attrs.get("warning_kinds", "null"))),
         )
 
     def __str__(self) -> str:

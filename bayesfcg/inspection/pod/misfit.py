@@ -8,10 +8,11 @@ from scipy.optimize import minimize
 from scipy.special import chdtri, expit, log_expit, log_ndtr
 
 from bayesfcg._kernels import Array
+from bayesfcg.errors import unsafe
 from bayesfcg.inspection.pod.curves import LINKS
 
 _FALSE_ALARMS = 0.001
-"""The share of sound sets of trials that each test may doubt. The test for missed large cracks may doubt 1 %."""
+"""The share of sound sets of trials that each test may warn of. The test for missed large cracks may warn of 1 %."""
 _LIMIT = chdtri(1, _FALSE_ALARMS) / 2
 _CEILING_LIMIT = chdtri(1, 2 * 0.01) / 2  # one-sided, since no ceiling lies above 1
 
@@ -55,8 +56,8 @@ def _hit_miss_likelihood(
     return ln_chances.sum() - 0.5 * ((ln_spread - np.log(0.3)) / 1.2) ** 2
 
 
-def hit_miss_doubts(x: Array, found: Array, link: str, shifts: Array | float, ceiling: float | None) -> list[str]:
-    """Doubts on a fit to hits and misses.
+def hit_miss_warnings(x: Array, found: Array, link: str, shifts: Array | float, ceiling: float | None) -> list[str]:
+    """Warnings on a fit to hits and misses.
 
     ``x`` is the standardised size, ``shifts`` moves the curve for each trial's group, and a fitted ``ceiling`` is None.
     """
@@ -69,18 +70,31 @@ def hit_miss_doubts(x: Array, found: Array, link: str, shifts: Array | float, ce
         extras["top"] = 2.5
     gains = _gains(likelihood, base, extras)
     if gains.get("top", 0) > _CEILING_LIMIT and ceiling is not None and ceiling < 1:
-        return [f'The POD trials show a lack of fit to a ceiling of {ceiling:g}. Use ceiling = "fitted".']
+        return [
+            unsafe(
+                "pod-misfit", f'The POD trials show a lack of fit to a ceiling of {ceiling:g}. Use ceiling = "fitted".'
+            )
+        ]
     if gains.get("top", 0) > _CEILING_LIMIT:
         return [
-            "The POD curve shows a lack of fit: more large cracks were missed in the trials than it allows, so it "
-            'overstates the chance of finding a large crack. Fit it with ceiling = "fitted".'
+            unsafe(
+                "pod-misfit",
+                "The POD curve shows a lack of fit: more large cracks were missed in the trials than it allows, so it "
+                'overstates the chance of finding a large crack. Fit it with ceiling = "fitted".',
+            )
         ]
     if gains["floor"] > _LIMIT:
         return [
-            "The POD curve shows a lack of fit: more of the smallest cracks were found than it allows. Check those "
-            "trials for false calls, or try the other log_size."
+            unsafe(
+                "pod-misfit",
+                "The POD curve shows a lack of fit: more of the smallest cracks were found than it allows. Check those "
+                "trials for false calls, or try the other log_size.",
+            )
         ]
-    shape = "The POD curve shows a lack of fit: the trials follow another shape. Try the other log_size or link."
+    shape = unsafe(
+        "pod-misfit",
+        "The POD curve shows a lack of fit: the trials follow another shape. Try the other log_size or link.",
+    )
     return [shape] if gains["bend"] > _LIMIT else []
 
 
@@ -102,13 +116,13 @@ def _signal_likelihood(
     score = (y - start - slope * x - bend * x**2) / np.exp(ln_sd)
     ln_line = np.where(side, log_ndtr(-side * score), -0.5 * (score**2 + np.log(2 * np.pi)) - ln_sd)
     in_noise = 0.5 * np.any(side < 0)
-    stray = np.where(side < 0, in_noise, (y <= threshold) * (1 - in_noise) / max(threshold - y.min(), 0.1))
+    outlying = np.where(side < 0, in_noise, (y <= threshold) * (1 - in_noise) / max(threshold - y.min(), 0.1))
     with np.errstate(divide="ignore"):
-        return np.logaddexp(log_expit(-lost) + ln_line, np.log(expit(lost) * stray)).sum()
+        return np.logaddexp(log_expit(-lost) + ln_line, np.log(expit(lost) * outlying)).sum()
 
 
-def signal_doubts(x: Array, y: Array, side: Array, threshold: float) -> list[str]:
-    """Doubts on a line through standardised signals. ``side`` is −1 in the noise, 1 at saturation and otherwise 0."""
+def signal_warnings(x: Array, y: Array, side: Array, threshold: float) -> list[str]:
+    """Warnings on a line through standardised signals. ``side`` is −1 in the noise, 1 at saturation and otherwise 0."""
     base, extras = {"start": 0.0, "slope": 1.0, "ln_noise": -1.0}, {"lost": -3.0, "bend": 0.0, "fanning": 0.0}
     gains = _gains(partial(_signal_likelihood, x, y, side, threshold), base, extras)
     worst = max(gains, key=gains.__getitem__)
@@ -119,4 +133,6 @@ def signal_doubts(x: Array, y: Array, side: Array, threshold: float) -> list[str
         "signals that lie in the noise or at saturation.",
         "fanning": "the signals' scatter changes with the size. Try the other log_signal, or fit hits and misses.",
     }
-    return [f"The POD curve shows a lack of fit: {causes[worst]}"] if gains[worst] > _LIMIT else []
+    return (
+        [unsafe("pod-misfit", f"The POD curve shows a lack of fit: {causes[worst]}")] if gains[worst] > _LIMIT else []
+    )

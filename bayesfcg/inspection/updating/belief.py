@@ -8,7 +8,7 @@ from typing import Self
 import numpy as np
 
 from bayesfcg._kernels import Array
-from bayesfcg.errors import InputError
+from bayesfcg.errors import InputError, unsafe
 from bayesfcg.inspection.updating.history import IMPOSSIBLE, History
 from bayesfcg.prediction.sampling import over_samples
 from bayesfcg.reliability.simulation import child_generator, whole_number
@@ -63,11 +63,16 @@ class UpdatedBelief:
         return Posterior(self.particles, self.history.ln_likelihood, self.history.leading)
 
     @cached_property
-    def doubts(self) -> list[str]:
-        """Reasons to doubt the history, or the sampler."""
-        found = self.history.doubts(self.particles.u)
+    def warnings(self) -> list[str]:
+        """Reasons not to trust the history, or the sampler."""
+        found = self.history.warnings(self.particles.u)
         if self.particles.memory > 0.85:
-            found.append("The update's sampler moved too slowly, so its intervals may be too narrow. Try other seeds.")
+            found.append(
+                unsafe(
+                    "sampler-mixes-slowly",
+                    "The update's sampler moved too slowly, so its intervals may be too narrow. Try other seeds.",
+                )
+            )
         return found
 
     def over_samples(self, function: Callable[[Array], Array], samples: int, seed: int) -> Array:

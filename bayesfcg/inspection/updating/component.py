@@ -75,8 +75,8 @@ class UpdatedComponent(Shown, Component):
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
-        """Reasons to doubt the update, or the component."""
-        return (*self.component.warnings, *self.belief.history.inherited_doubts(), *self.belief.doubts)
+        """Reasons not to trust the update, or the component."""
+        return (*self.component.warnings, *self.belief.history.inherited_warnings(), *self.belief.warnings)
 
     def update(self, inspections: Iterable[Inspection]) -> "UpdatedComponent":
         """Add results. The answer is the one that all results given at once would have had."""

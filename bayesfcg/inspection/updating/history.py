@@ -9,7 +9,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from bayesfcg._kernels import Array
-from bayesfcg.errors import InputError
+from bayesfcg.errors import InputError, unsafe
 from bayesfcg.inspection.findings import RESTARTS, Inspection, in_order
 from bayesfcg.inspection.pod.curves import POD
 from bayesfcg.inspection.updating.courses import TRACK_VARIABLES, Course, FreeCourse, TrackedCourse
@@ -174,17 +174,17 @@ class History:
                 own, error = one.scores(sizes[:, [i]], self.pod_variables(u, one.pod), lengths[:, [i]])
                 yield Score(own[:, 0], error[:, 0], error[:, 0])
 
-    def inherited_doubts(self) -> list[str]:
+    def inherited_warnings(self) -> list[str]:
         """Those of its POD curves, of forecasts from its readings, and of the cracks that its repairs start."""
         renewals = dict.fromkeys(span.renewal for span in self.spans if span.renewal)
-        curves = [doubt for pod in self.pods for doubt in getattr(pod, "warnings", ())]
+        curves = [warning for pod in self.pods for warning in getattr(pod, "warnings", ())]
         population, sized = self.component.population, any(one.result == "sized" for one in self.inspections)
         scatter = population.scatter if population else self.component.scatter
         forecasts = scatter.forecast_doubts if scatter and sized else ()
-        return [*curves, *forecasts, *(doubt for renewal in renewals for doubt in renewal.doubts())]
+        return [*curves, *forecasts, *(warning for renewal in renewals for warning in renewal.warnings())]
 
     @np.errstate(all="ignore")
-    def doubts(self, u: Array) -> list[str]:
+    def warnings(self, u: Array) -> list[str]:
         """Whether the model finds these results plausible, judged at equally likely points of the posterior."""
         scores = list(self._scores(u[:128], self.courses(u[:128])))
         return implausibility(u[:, self.informed], scores, len(self.inspections))
@@ -212,7 +212,7 @@ class History:
 
 
 def implausibility(u: Array, scores: list[Score], count: int) -> list[str]:
-    """The `History.doubts` of so many results, from their ``scores`` and the posterior's informed variables."""
+    """The `History.warnings` of so many results, from their ``scores`` and the posterior's informed variables."""
     total, largest = np.sum([one.misfit for one in scores], axis=0), np.max([one.worst for one in scores], 0, initial=0)
     misfit, worst = (float(np.sort(values, axis=None)[np.size(values) // 2]) for values in (total, largest))
     mean = u.mean(axis=0)
@@ -220,14 +220,20 @@ def implausibility(u: Array, scores: list[Score], count: int) -> list[str]:
     # Twice the expected misfit is allowed, and then as much as a 1 in 100,000 chance adds.
     if shift > 20 or worst > 100 or shift + misfit - worst * (count > 10) > 23 + 2 * count:
         return [
-            "The model finds this inspection history nearly impossible: it needs a part "
-            f"{math.sqrt(shift):.1f} standard deviations from the typical one, and one result still lies "
-            f"{math.sqrt(worst):.1f} off. Check the records, their units, the sizing error and the priors."
+            unsafe(
+                "implausible-record",
+                "The model finds this inspection history nearly impossible: it needs a part "
+                f"{math.sqrt(shift):.1f} standard deviations from the typical one, and one result still lies "
+                f"{math.sqrt(worst):.1f} off. Check the records, their units, the sizing error and the priors.",
+            )
         ]
     if worst > 36:
         return [
-            f"One result lies {math.sqrt(worst):.1f} standard deviations from what the others imply. "
-            "Check it; measured cracks do pause and jump more than the model's."
+            unsafe(
+                "outlying-result",
+                f"One result lies {math.sqrt(worst):.1f} standard deviations from what the others imply. "
+                "Check it; measured cracks do pause and jump more than the model's.",
+            )
         ]
     return []
 

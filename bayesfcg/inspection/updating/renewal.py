@@ -8,10 +8,11 @@ import numpy as np
 
 from bayesfcg._kernels import Array, column
 from bayesfcg._parameters import Value, is_random
+from bayesfcg.errors import reworded
 from bayesfcg.prediction.component import Component
-from bayesfcg.prediction.doubts import doubts
 from bayesfcg.prediction.parts import Parts
 from bayesfcg.prediction.scopes import Scope
+from bayesfcg.prediction.validity import warnings
 from bayesfcg.reliability import from_standard
 
 
@@ -75,14 +76,18 @@ class Renewal:
         size = from_standard(self.new_size, new[:, 0]) if is_random(self.new_size) else self.new_size
         return u, replace(parts, initial_size=column(np.maximum(size, 0), len(u)), since=cycles)
 
-    def doubts(self) -> list[str]:
+    def warnings(self) -> list[str]:
         """The warnings that the new crack draws, and the component's own does not."""
         if self.new_size is None or self.new_size is self.component.initial_size:
             return []
         own, population = self.component.dimension, self.component.population
-        found = doubts(
+        found = warnings(
             lambda u: self.realise(u[:, :own], u[:, own:], 0.0)[1],
             own + self.dimension,
             population.coverage if population else None,
         )
-        return [f"After a repair: {doubt}" for doubt in found if doubt not in self.component.warnings]
+        return [
+            reworded(warning, f"After a repair: {warning}")
+            for warning in found
+            if warning not in self.component.warnings
+        ]

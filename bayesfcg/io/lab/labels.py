@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bayesfcg.errors import unsafe
 from bayesfcg.io.grid import Cell, as_text, listing
 from bayesfcg.io.numerals import is_number, parse
 from bayesfcg.io.unused import kind_of_unit
@@ -50,7 +51,7 @@ def facts_in(row: list[Cell]) -> Iterator[Fact]:
 
 
 def unread_in_names(source: str, records: Sequence[Record]) -> tuple[str, ...]:
-    """A doubt where the names tell of different loads or ratios, and the records do not."""
+    """A warning where the names tell of different loads or ratios, and the records do not."""
     ratios = {one.name: ratio for one in records if (ratio := ratio_in(one.name)) is not None}
     unlike = len(set(ratios.values())) > 1
     loads = {one.name: found[1] for one in records if (found := _LOAD_IN_NAME.search(one.name))}
@@ -69,7 +70,10 @@ def unread_in_names(source: str, records: Sequence[Record]) -> tuple[str, ...]:
         ],
     }
     return tuple(
-        f"{source}: the {what} in the name of {listing(names)} is not the one that was used; give it in a column"
+        unsafe(
+            "load-in-name-unused",
+            f"{source}: the {what} in the name of {listing(names)} is not the one that was used; give it in a column",
+        )
         for what, names in unread.items()
         if names
     )

@@ -3,7 +3,7 @@
 import re
 from dataclasses import replace
 
-from bayesfcg.errors import InputError
+from bayesfcg.errors import InputError, remark
 from bayesfcg.io.columns import CYCLES, SIZE, Column, split_brackets
 from bayesfcg.io.grid import Cell, Grid, as_text, listing
 from bayesfcg.io.header import find_header, is_bare_number, is_split, matches, no_header
@@ -109,7 +109,7 @@ def read_layout(grid: Grid, wanted: Wanted) -> Reading:
             readings[way] = read(grid, top, wanted)
         except InputError as error:
             errors[way] = error
-    # A slip in one cell must not turn the table round, so labels 1, 2, 3 decide before the values do.
+    # A mistake in one cell must not turn the table round, so labels 1, 2, 3 decide before the values do.
     numbered = [way for way, labels in zip(ways, (across, down), strict=True) if _counts_up(labels)]
     growing = [way for way, reading in readings.items() if all(map(_grows, reading.specimens))]
     choice = numbered if len(numbered) == 1 and (numbered[0] in growing or not growing) else growing
@@ -124,7 +124,13 @@ def read_layout(grid: Grid, wanted: Wanted) -> Reading:
     if choice == ["upright"] and numbered != ["transposed"]:
         return reading
     names = listing(specimen.name for specimen in reading.specimens)
-    return replace(reading, doubts=(*reading.doubts, f"{grid.name}: {names} were read as the specimens' names"))
+    return replace(
+        reading,
+        warnings=(
+            *reading.warnings,
+            remark("specimen-names", f"{grid.name}: {names} were read as the specimens' names"),
+        ),
+    )
 
 
 def _names_across(grid: Grid, top: int, wanted: Wanted) -> bool:

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from bayesfcg.errors import InputError
+from bayesfcg.errors import InputError, remark
 from bayesfcg.io import vocabulary
 from bayesfcg.io.grid import Grid, listing, quote
 from bayesfcg.io.lab.columns import Wanted
@@ -21,14 +21,14 @@ def read_long(grid: Grid, top: int, wanted: Wanted) -> Reading:
     roles = assign(grid, top, wanted.columns, wanted.ignore)
     found = {index: (replace(column, blank=True), heading) for index, (column, heading) in roles.found.items()}
     table = extract(replace(roles, found=found))
-    doubts = tuple(table.doubts)
+    warnings = tuple(table.warnings)
     _settle_loads(table, wanted.options.ratio)
     blank = np.isnan(table.numbers["cycles"]) | np.isnan(table.numbers["size"])
     if blank.all():
         empty = "size" if np.isnan(table.numbers["size"]).all() else "cycles"
         raise grid.error(top, f"no row has both cycles and a size; see the column {quote(table.headers[empty])}")
     row_at = {position: at for at, position in enumerate(grid.positions)}
-    doubts += grid.skipping(
+    warnings += grid.skipping(
         [row_at[table.positions[row]] for row in np.flatnonzero(blank)], "with no size or no cycles"
     )
 
@@ -53,7 +53,9 @@ def read_long(grid: Grid, top: int, wanted: Wanted) -> Reading:
         vocabulary.LOGGED,
         conditions=True,
     )
-    return Reading(specimens, doubts + assumed + answer_for_others(table, rules), "specimen" in table.text, table.units)
+    return Reading(
+        specimens, warnings + assumed + answer_for_others(table, rules), "specimen" in table.text, table.units
+    )
 
 
 def _settle_loads(table: Table, ratio: float | None) -> None:
@@ -90,7 +92,12 @@ def _names(table: Table, blank: np.ndarray) -> tuple[list[str], tuple[str, ...]]
         else:
             names[row] = names[row - 1]
         last = np.fmax(last, cycles[row])
-    return names, (f"{table.name}: {len(unnamed)} rows with no specimen's name were given the name above them",)
+    return names, (
+        remark(
+            "names-filled-down",
+            f"{table.name}: {len(unnamed)} rows with no specimen's name were given the name above them",
+        ),
+    )
 
 
 def _one_name(table: Table, blank: np.ndarray) -> tuple[list[str], tuple[str, ...]]:
@@ -106,5 +113,8 @@ def _one_name(table: Table, blank: np.ndarray) -> tuple[list[str], tuple[str, ..
             f"but no column is called 'specimen'{among}; add or name it, or sort the rows of a single test"
         )
     signs = ["cycle counts repeat"] * repeats + [f"{listing(table.others)} went unused"] * bool(table.others)
-    doubt = f"{table.name}: read as one specimen, since no column is called 'specimen'; {' and '.join(signs)}"
-    return ["1"] * len(table), ((doubt,) if signs else ())
+    warning = remark(
+        "one-specimen",
+        f"{table.name}: read as one specimen, since no column is called 'specimen'; {' and '.join(signs)}",
+    )
+    return ["1"] * len(table), ((warning,) if signs else ())

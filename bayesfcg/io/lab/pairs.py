@@ -79,14 +79,14 @@ def read_pairs(grid: Grid, pairs: Pairs, wanted: Wanted) -> Reading:
     above = [_only_text(grid.rows[pairs.top - 1][start:stop]) if pairs.top else "" for start, stop in spans]
     titles = pairs.top - all(above)
     names = above if all(above) else pairs.labels if all(pairs.labels) else [str(n + 1) for n in range(len(spans))]
-    specimens, doubts = list[Record](), list[str]()
+    specimens, warnings = list[Record](), list[str]()
     for name, (start, stop) in zip(names, spans, strict=True):
         reading = read_long(_part(grid, pairs, titles, start, stop), titles, wanted)
         specimens += reading.specimens if reading.named else [replace(reading.specimens[0], name=name)]
-        doubts += reading.doubts
+        warnings += reading.warnings
     if len({specimen.name for specimen in specimens}) < len(specimens):
         raise InputError(f"{grid.name}: give each specimen its own name; they are {listing(s.name for s in specimens)}")
-    return Reading(specimens, tuple(doubts), units=reading.units)
+    return Reading(specimens, tuple(warnings), units=reading.units)
 
 
 def _only_text(cells: list[Cell]) -> str:

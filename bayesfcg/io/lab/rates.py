@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from bayesfcg.errors import InputError
+from bayesfcg.errors import InputError, unsafe
 from bayesfcg.io import vocabulary
 from bayesfcg.io.columns import squash
 from bayesfcg.io.grid import Grid, listing, quote
@@ -46,7 +46,7 @@ def read_rates(grid: Grid, top: int, wanted: Wanted) -> Reading:
         raise grid.error(top, "no row has both a ΔK and a rate")
     row_at = {position: at for at, position in enumerate(grid.positions)}
     skipped = [row_at[table.positions[row]] for row in np.flatnonzero(~usable)]
-    doubts = (*table.doubts, *grid.skipping(skipped, "with no ΔK, or with no rate or a negative one"), *asked)
+    warnings = (*table.warnings, *grid.skipping(skipped, "with no ΔK, or with no rate or a negative one"), *asked)
     curves = []
     for (name, batch), rows in _groups(table, dk, ratios, usable).items():
         places = tuple(f"{table.noun} {table.positions[row]}" for row in rows)
@@ -57,7 +57,7 @@ def read_rates(grid: Grid, top: int, wanted: Wanted) -> Reading:
             )
         except InputError as error:
             raise InputError(f"{table.name}: {error}") from None
-    return Reading(curves, doubts + answer_for_others(table, rules), "specimen" in table.text, table.units)
+    return Reading(curves, warnings + answer_for_others(table, rules), "specimen" in table.text, table.units)
 
 
 def _ratios(table: Table, options: LabOptions) -> Floats:
@@ -93,9 +93,13 @@ def _ranges(table: Table, ratios: Floats, options: LabOptions) -> tuple[Floats, 
     if options.negative_ratio or not negative.any():
         return np.where(negative & (options.negative_ratio == "tension-only"), dk * (1 - ratios), dk), []
     return dk, [
-        f"{table.name}: does {quote(table.headers['dk'])} at R = {ratios.min():g} include the compression? It was "
-        f"taken to; by ASTM E647 it does not, and the whole range is then {1 - ratios.min():g} times as large. Write "
-        'negative_ratio = "full-range" or negative_ratio = "tension-only".'
+        unsafe(
+            "compression-in-dk",
+            f"{table.name}: does {quote(table.headers['dk'])} at R = {ratios.min():g} include the compression? It was "
+            f"taken to; by ASTM E647 it does not, and the whole range is then {1 - ratios.min():g} times as large. "
+            "Write "
+            'negative_ratio = "full-range" or negative_ratio = "tension-only".',
+        )
     ]
 
 
@@ -153,12 +157,12 @@ def _labels(table: Table, key: str) -> np.ndarray:
     return labels[np.maximum.accumulate(np.where(labels != "", np.arange(len(labels)), 0))]
 
 
-def rate_slips(name: str, curves: list[RateCurve]) -> tuple[str, ...]:
-    """A doubt about rates so far from those of metals that a unit has probably slipped."""
+def rate_unit_errors(name: str, curves: list[RateCurve]) -> tuple[str, ...]:
+    """A warning about rates so far from those of metals that a unit is probably wrong."""
     odd = [
         one.name
         for one in curves
         if one.rates.any() and not 3e-11 < np.median((one.rates / one.dk**3)[one.rates > 0]) < 2e-5
     ]
-    doubt = "the rates are far from those of metals at such a ΔK; check the units"
-    return (f"{name}, curve{'s' * (len(odd) > 1)} {listing(odd)}: {doubt}",) if odd else ()
+    warning = "the rates are far from those of metals at such a ΔK; check the units"
+    return (unsafe("unit-error", f"{name}, curve{'s' * (len(odd) > 1)} {listing(odd)}: {warning}"),) if odd else ()

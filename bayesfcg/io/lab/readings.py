@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-from bayesfcg.errors import InputError
+from bayesfcg.errors import InputError, unsafe
 from bayesfcg.io.grid import listing, quote
 from bayesfcg.io.values import Table
 from bayesfcg.records import OWN_DIMENSIONS, OWN_LOAD, Floats, Record, Specimen
@@ -19,7 +19,7 @@ class Reading:
     """One way to read a table of tests, and what the user should hear about it."""
 
     specimens: Sequence[Record]
-    doubts: tuple[str, ...]
+    warnings: tuple[str, ...]
     named: bool = True  # whether the table gives the specimens' names
     units: Mapping[str, str] = field(default_factory=dict)  # as the table writes them, by the key of the column
 
@@ -76,7 +76,7 @@ def _dimension(table: Table, name: str, rows: NDArray[np.intp], key: str) -> flo
 
 
 def plausibility(name: str, specimens: list[Specimen]) -> tuple[str, ...]:
-    """Return a doubt for each sign of a slip in a unit, a digit or a name."""
+    """Return a warning for each sign of an error in a unit, a digit or a name."""
     if not specimens:
         return ()
     typical = np.median([specimen.sizes[-1] for specimen in specimens])
@@ -89,7 +89,7 @@ def plausibility(name: str, specimens: list[Specimen]) -> tuple[str, ...]:
         "the test ends within 500 cycles; if these are thousands, write 'cycles [kcycles]'": (
             lambda s: 0 < s.cycles[-1] < 500
         ),
-        "a size falls by more than a third; check for a slip, or for two tests under one name": (
+        "a size falls by more than a third; check for a typing error, or for two tests under one name": (
             lambda s: (1.5 * s.sizes < np.maximum.accumulate(s.sizes)).any()
         ),
         "the last size is over ten times, or under a tenth of, that of most specimens; check the unit": (
@@ -105,7 +105,9 @@ def plausibility(name: str, specimens: list[Specimen]) -> tuple[str, ...]:
         "the names differ only in case or spaces, and were read as different specimens": lambda s: s.name in alike,
     }
     with np.errstate(over="ignore"):
-        shown = {doubt: [s.name for s in specimens if sign(s)] for doubt, sign in signs.items()}
+        shown = {warning: [s.name for s in specimens if sign(s)] for warning, sign in signs.items()}
     return tuple(
-        f"{name}, specimen{'s' * (len(names) > 1)} {listing(names)}: {doubt}" for doubt, names in shown.items() if names
+        unsafe("implausible-readings", f"{name}, specimen{'s' * (len(names) > 1)} {listing(names)}: {warning}")
+        for warning, names in shown.items()
+        if names
     )

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from bayesfcg.errors import unsafe
 from bayesfcg.io.grid import Grid, listing
 from bayesfcg.io.header import book_of, choose_a_sheet
 from bayesfcg.io.lab.columns import Wanted
@@ -21,7 +22,7 @@ def read_sheets(grids: list[Grid], wanted: Wanted) -> Reading:
     if len(grids) == 1:
         return read_layout(grids[0], wanted)
     specimens: list[Record] = []
-    doubts: list[str] = []
+    warnings: list[str] = []
     readings = [read_layout(grid, wanted) for grid in with_stated_columns(grids, wanted)]
     kinds = [type(reading.specimens[0]) for reading in readings]
     for grid, reading, kind in zip(grids, readings, kinds, strict=True):
@@ -32,10 +33,15 @@ def read_sheets(grids: list[Grid], wanted: Wanted) -> Reading:
             raise choose_a_sheet(grids, "several sheets hold such a table")
         for other in (other for other in specimens if _share_readings(own[0], other)):
             names = listing([other.name, own[0].name])
-            doubts.append(f"{book_of(grid)}: {names} share most of their readings, but count as two specimens")
+            warnings.append(
+                unsafe(
+                    "duplicate-specimens",
+                    f"{book_of(grid)}: {names} share most of their readings, but count as two specimens",
+                )
+            )
         specimens += own
-        doubts += reading.doubts
-    return Reading(specimens, tuple(doubts), units=reading.units)
+        warnings += reading.warnings
+    return Reading(specimens, tuple(warnings), units=reading.units)
 
 
 def _share_readings(*two: Record) -> bool:

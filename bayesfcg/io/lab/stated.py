@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from bayesfcg.errors import InputError
+from bayesfcg.errors import InputError, remark, unsafe
 from bayesfcg.io import vocabulary
 from bayesfcg.io.columns import match, split_brackets, squash, words_of
 from bayesfcg.io.grid import Cell, Grid, as_text, cell_at, listing, quote
@@ -35,7 +35,7 @@ def with_stated_columns(grids: list[Grid], wanted: Wanted) -> list[Grid]:
             elif key in sheet.facts:
                 sheet.check_alike([other.facts[key] for other in sheets if key in other.facts])
     for sheet in sheets[1:]:
-        sheet.doubt_unread(sheets[0])
+        sheet.warn_of_unread(sheets[0])
     return [sheet.grid for sheet in sheets]
 
 
@@ -96,8 +96,8 @@ class _Sheet:
         (heading, value), width = self.facts[key], max(map(len, table))
         added = [heading, *(value if any(map(is_number, row)) else "" for row in table[1:])]
         longer = [[*row, *[""] * (width - len(row)), cell] for row, cell in zip(table, added, strict=True)]
-        note = f"{self.grid.name}: {quote(heading)} was read from outside the table"
-        self.grid = replace(self.grid, rows=[*above, *longer], doubts=(*self.grid.doubts, note))
+        note = remark("value-outside-table", f"{self.grid.name}: {quote(heading)} was read from outside the table")
+        self.grid = replace(self.grid, rows=[*above, *longer], warnings=(*self.grid.warnings, note))
 
     def check_alike(self, said: list[Fact]) -> None:
         """Refuse sheets that differ in a fact for which there is no column."""
@@ -129,15 +129,16 @@ class _Sheet:
                 found.append(text if _NUMBER.search(text) else " ".join(map(as_text, [*row, *below])))
         return found
 
-    def doubt_unread(self, first: "_Sheet") -> None:
+    def warn_of_unread(self, first: "_Sheet") -> None:
         """Warn where the numbers in that text are not those of the ``first`` sheet."""
         own, others = self._unread(), first._unread()
         if own and others and _NUMBER.findall(" ".join(own)) != _NUMBER.findall(" ".join(others)):
-            doubt = (
+            warning = unsafe(
+                "value-not-read",
                 f"{self.grid.name}: {listing(own)} was not read, though it differs from the first sheet. If it tells "
-                "of another load or dimension, give each sheet a column for that."
+                "of another load or dimension, give each sheet a column for that.",
             )
-            self.grid = replace(self.grid, doubts=(*self.grid.doubts, doubt))
+            self.grid = replace(self.grid, warnings=(*self.grid.warnings, warning))
 
 
 def _is_condition(name: Cell) -> bool:

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from bayesfcg.errors import InputError
+from bayesfcg.errors import InputError, remark
 from bayesfcg.io.body import STATISTIC
 from bayesfcg.io.columns import Column, Heading, any_heading, match, squash
 from bayesfcg.io.grid import Cell, Grid, as_text, cell_at, listing, quote
@@ -35,7 +35,7 @@ def read_wide(grid: Grid, top: int, at: int, shared: Column, own: Column, ignore
     names = {column.key: heading.name for column, heading in found.values()}
     table = extract(Roles(grid, top, {at: (shared, heading), **found}, {}, ignored))
     answer_for_others(table, Rules([shared], harmless=list(map(as_text, filter(_is_aside, aside))), conditions=True))
-    doubts = list(table.doubts)
+    warnings = list(table.warnings)
     specimens, gaps = [], 0
     for key, name in names.items():
         rows = np.flatnonzero(~np.isnan(table.numbers[key]))
@@ -62,17 +62,27 @@ def read_wide(grid: Grid, top: int, at: int, shared: Column, own: Column, ignore
         cause = f"{quote(header[at])} starts over, as in a long table, but there is no column for '{own.key}'"
         raise grid.error(top, f"{cause} among {listing(header)}; call it '{own.key}', or name it outright")
     if aside:
-        doubts.append(f"{grid.name}: not read as specimens: {listing(aside)}")
+        warnings.append(remark("columns-not-specimens", f"{grid.name}: not read as specimens: {listing(aside)}"))
     if gaps:
-        doubts.append(f"{grid.name}: skipped {gaps} blank cell{'s' * (gaps > 1)} between a specimen's readings")
+        warnings.append(
+            remark(
+                "rows-skipped",
+                f"{grid.name}: skipped {gaps} blank cell{'s' * (gaps > 1)} between a specimen's readings",
+            )
+        )
     labelled = all(_LABEL.search(specimen.name) for specimen in specimens)
     if len(specimens) == 1 and not labelled:
         cause = f"no column for '{own.key}'; is it {quote(specimens[0].name)}?"
         raise grid.error(top, f"{cause} Call it '{own.key}', or name it outright")
     if len(specimens) == 1 or not labelled:
         read = listing(specimen.name for specimen in specimens)
-        doubts.append(f"{grid.name}: no column is called '{own.key}', so each of these was read as a specimen: {read}")
-    return Reading(specimens, tuple(doubts), units={key.split()[0]: unit for key, unit in table.units.items()})
+        warnings.append(
+            remark(
+                "columns-as-specimens",
+                f"{grid.name}: no column is called '{own.key}', so each of these was read as a specimen: {read}",
+            )
+        )
+    return Reading(specimens, tuple(warnings), units={key.split()[0]: unit for key, unit in table.units.items()})
 
 
 def _specimen_columns(grid: Grid, top: int, taken: set[int], shared: Column, own: Column) -> tuple[Found, list[Cell]]:

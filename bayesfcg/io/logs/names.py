@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from bayesfcg.errors import InputError
+from bayesfcg.errors import InputError, unsafe
 from bayesfcg.io import vocabulary
 from bayesfcg.io.columns import Column, split_brackets, squash
 from bayesfcg.io.grid import quote
@@ -34,7 +34,7 @@ class Parts:
 
     names: list[str]
     headers: list[str]
-    doubts: list[str]
+    warnings: list[str]
 
 
 def of_parts(table: Table, columns: Sequence[Column], only: str | None) -> Parts:
@@ -43,9 +43,9 @@ def of_parts(table: Table, columns: Sequence[Column], only: str | None) -> Parts
     labels = [_label(table, key, outright) for key in table.keys_of(PART.key)]
     if not outright:
         labels.sort(key=lambda label: (list(vocabulary.PART_NAMES).index(label.kind), squash(label.header)))
-    labels, doubts = _without_row_numbers(table, labels, columns, only)
+    labels, warnings = _without_row_numbers(table, labels, columns, only)
     if not labels:
-        return Parts([only or "1"] * len(table), [], doubts)
+        return Parts([only or "1"] * len(table), [], warnings)
     for label in [] if outright else sorted(labels, key=lambda label: -_FIRST_TO_GO.index(label.kind))[::-1]:
         rest = [other for other in labels if other is not label]
         if rest and _count(rest) == _count(labels) and all(all(other.cells) for other in rest):
@@ -56,8 +56,8 @@ def of_parts(table: Table, columns: Sequence[Column], only: str | None) -> Parts
     names = [" / ".join(row) for row in zip(*(label.cells for label in labels), strict=True)]
     if len(set(names)) < _count(labels):
         raise InputError(f"{table.name}: two parts have the same name once their columns are joined by ' / '")
-    doubts += [*_spelled_twice(table, labels), *_moved(table, labels, columns)]
-    return Parts(names, [label.header for label in labels], doubts)
+    warnings += [*_spelled_twice(table, labels), *_moved(table, labels, columns)]
+    return Parts(names, [label.header for label in labels], warnings)
 
 
 def _label(table: Table, key: str, outright: bool) -> _Label:
@@ -107,7 +107,13 @@ def _spelled_twice(table: Table, labels: list[_Label]) -> list[str]:
         for name in dict.fromkeys(label.cells):
             if (first := spellings.setdefault(_essence(name), name)) != name:
                 how = "case or spaces" if _plain(first) == _plain(name) else "leading zeros or punctuation"
-                return [f"{table.name}: '{first}' and '{name}' differ only in {how}, but count as two components"]
+                return [
+                    unsafe(
+                        "similar-names",
+                        f"{table.name}: '{first}' and '{name}' differ only in {how}, but count as two components",
+                        "Check the table with bayesfcg read.",
+                    )
+                ]
     return []
 
 
@@ -126,7 +132,10 @@ def _moved(table: Table, labels: list[_Label], columns: Sequence[Column]) -> lis
             if _count([serial]) < _count([serial, asset]):
                 line = line_to_use(columns, PART.key, *(label.header for label in labels if label is not asset))
                 return [
-                    f"{table.name}: the same {quote(serial.header)} under another {quote(asset.header)} was read as "
-                    f"another part; if it is one that was moved, write {line}"
+                    unsafe(
+                        "name-read-as-another-part",
+                        f"{table.name}: the same {quote(serial.header)} under another {quote(asset.header)} was read "
+                        f"as another part; if it is one that was moved, write {line}",
+                    )
                 ]
     return []

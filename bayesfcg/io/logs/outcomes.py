@@ -124,7 +124,7 @@ class Outcomes:
         ends = self.table.ranges.get("size", {}).get(row)
         if text:
             read = to_numbers(read_forms([text], self.size, None), replace(self.size, words=frozenset()), Hints())
-            if read.faults or read.doubt:
+            if read.faults or read.warning:
                 raise InputError(read.faults.get(0) or f"{quote(text)} could be read in two ways")
             if ends not in (None, read.ranges.get(0)) or not (math.isnan(size) or math.isclose(size, read.values[0])):
                 raise InputError(f"the result says {quote(text)}, and the column of sizes something else")

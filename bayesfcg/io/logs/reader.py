@@ -5,7 +5,7 @@ from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
-from bayesfcg.errors import InputError
+from bayesfcg.errors import InputError, unsafe
 from bayesfcg.io import vocabulary
 from bayesfcg.io.columns import SIZE, Column, squash, words_of
 from bayesfcg.io.grid import Cell, as_text, listing
@@ -34,7 +34,7 @@ class Log:
     name: str
     entries: list[Entry]
     method_header: str | None
-    doubts: tuple[str, ...]
+    warnings: tuple[str, ...]
     size_header: str = ""
 
 
@@ -72,10 +72,10 @@ def read_log(source: Source, options: LogOptions) -> Log:
     judge = partial(_concern, table, columns, parts, wording, entries)
     harmless = [name for group in (*vocabulary.USAGE.values(), vocabulary.IN_SERVICE) for name in group]
     rules = Rules(columns, {"size": "size", "repair": "action"}, harmless + list(options.usage.cycles_per), judge)
-    doubts = (*table.doubts, *parts.doubts, *answer_for_others(table, rules), *_signs(table, entries, wording))
+    warnings = (*table.warnings, *parts.warnings, *answer_for_others(table, rules), *_signs(table, entries, wording))
     header, dates = ages.unused_dates(table, options.date_order)
     entries = in_time(entries, dates, f"ignore = {toml([*table.set_aside, header])}")
-    return Log(table.name, entries, table.headers.get("method"), doubts, table.headers.get("size", ""))
+    return Log(table.name, entries, table.headers.get("method"), warnings, table.headers.get("size", ""))
 
 
 def _entries(table: Table, parts: Sequence[str], cycles: list[float], outcomes: Outcomes) -> list[Entry]:
@@ -150,8 +150,8 @@ def _part_in_which_vary(entries: list[Entry], cells: list[Cell], at_once: bool) 
 
 
 def _signs(table: Table, entries: list[Entry], wording: Wording) -> list[str]:
-    """Doubts about what the rows hold."""
-    doubts, seen = [], set()
+    """Warnings about what the rows hold."""
+    warnings, seen = [], set()
     twice = []
     for entry in entries:
         key = (entry.part, entry.cycles, entry.outcomes, entry.method)
@@ -159,11 +159,21 @@ def _signs(table: Table, entries: list[Entry], wording: Wording) -> list[str]:
         seen.add(key)
     if twice:
         count = f", as do {len(twice) - 1:,} more rows" * (len(twice) > 1)
-        doubts.append(f"{twice[0]}: it repeats an earlier row of its part, and counts as a second inspection{count}")
+        warnings.append(
+            unsafe(
+                "repeated-row",
+                f"{twice[0]}: it repeats an earlier row of its part, and counts as a second inspection{count}",
+            )
+        )
     for header, cells in table.others.items():
         done = {cell for cell in set(cells) if wording.meaning(as_text(cell)) in ("repaired", "replaced")}
         for entry, cell in zip(entries, cells if done else (), strict=False):
             if cell in done and not any(one.result in ("repaired", "replaced") for one in entry.outcomes):
-                doubts.append(f"{entry.place}: {listing([cell])} under '{header}' was ignored; put it under 'Action'")
+                warnings.append(
+                    unsafe(
+                        "action-ignored",
+                        f"{entry.place}: {listing([cell])} under '{header}' was ignored; put it under 'Action'",
+                    )
+                )
                 break
-    return doubts
+    return warnings

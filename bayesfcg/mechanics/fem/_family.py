@@ -13,7 +13,7 @@ from scipy.special import ndtr, roots_hermitenorm
 from bayesfcg._kernels import Array
 from bayesfcg._parameters import Domain, Value, is_random, median
 from bayesfcg._spread import Executor
-from bayesfcg.errors import InputError
+from bayesfcg.errors import InputError, unsafe, unsupported
 from bayesfcg.mechanics.fem._cache import Job, paths_of
 from bayesfcg.mechanics.fem.features import Hole
 from bayesfcg.mechanics.fem.path import CrackPath
@@ -49,7 +49,7 @@ class Family:
     paths: tuple[CrackPath, ...]
     central: CrackPath
     error: float | None = None
-    doubts: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
 
     @classmethod
     def of(cls, job: Job, points: int, saved: str, executor: Executor) -> Self:
@@ -63,13 +63,19 @@ class Family:
         nodes = {name: value.ppf(ndtr(roots_hermitenorm(points)[0])) for name, value in variables.items()}
         centre = {name: median(value) for name, value in variables.items()}
         grid = [dict(zip(nodes, row, strict=True)) for row in itertools.product(*nodes.values())]
-        jobs, checks, doubts = [_fixed(job, values) for values in (centre, *grid)], [], []
+        jobs, checks, warnings = [_fixed(job, values) for values in (centre, *grid)], [], []
         for (name, value), tail in itertools.product(variables.items(), (-_CHECKED_AT, _CHECKED_AT)):
             try:
                 jobs.append(_fixed(job, values := centre | {name: value.ppf(ndtr(tail))}))
                 checks.append(values)
             except InputError as error:
-                doubts.append(f"The geometry is impossible in a tail, where K is only extrapolated: {error}.")
+                warnings.append(
+                    unsupported(
+                        "geometry-tail-extrapolates",
+                        f"The geometry is impossible in a tail, where K is only extrapolated: {error}.",
+                        "Narrow the distribution of that dimension.",
+                    )
+                )
         central, *paths = paths_of(jobs, saved, executor)
         for values, path in zip(grid, paths, strict=False):
             if path.stop != central.stop:
@@ -86,11 +92,14 @@ class Family:
             for values, path in zip(checks, paths[count:], strict=True)
         ]
         if errors and not max(errors) <= _TOLERANCE:
-            doubts.append(
-                f"With {_show(checks[int(np.argmax(errors))])}, the surface over the geometry misses the life of a "
-                f"direct run by {max(errors):.1%}: raise the geometry's points."
+            warnings.append(
+                unsafe(
+                    "geometry-surface-misfit",
+                    f"With {_show(checks[int(np.argmax(errors))])}, the surface over the geometry misses the life of a "
+                    f"direct run by {max(errors):.1%}: raise the geometry's points.",
+                )
             )
-        return dataclasses.replace(family, error=max(errors, default=None), doubts=tuple(doubts))
+        return dataclasses.replace(family, error=max(errors, default=None), warnings=tuple(warnings))
 
     def at(self, values: Mapping[str, Any], columns: slice = slice(None)) -> Array:
         """One row like those of ``curves`` for each sample of the uncertain dimensions."""

@@ -9,7 +9,7 @@ import numpy as np
 
 from bayesfcg._parameters import Domain, Value, setting
 from bayesfcg._spread import Executor
-from bayesfcg.errors import InputError
+from bayesfcg.errors import InputError, unsafe
 from bayesfcg.mechanics.fem._cache import Job, record
 from bayesfcg.mechanics.fem._family import Family, severs, uncertain_dimensions
 from bayesfcg.mechanics.fem.path import CrackPath, check_growth
@@ -89,12 +89,18 @@ class FiniteElementGeometry(Geometry):
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        """Reasons to doubt K."""
-        found = [*next((path.warnings for path in (self.path, *self.paths) if path.warnings), ()), *self._family.doubts]
+        """Reasons not to trust K."""
+        found = [
+            *next((path.warnings for path in (self.path, *self.paths) if path.warnings), ()),
+            *self._family.warnings,
+        ]
         if self.path.stop == "closed":
             found.append(
-                f"The crack closes at a length of {self.path.size[-1]:.4g} mm and may arrest there. "
-                f"Lives are counted only up to {self.path.size[-2]:.4g} mm."
+                unsafe(
+                    "crack-closes",
+                    f"The crack closes at a length of {self.path.size[-1]:.4g} mm and may arrest there. "
+                    f"Lives are counted only up to {self.path.size[-2]:.4g} mm.",
+                )
             )
         return tuple(found)
 

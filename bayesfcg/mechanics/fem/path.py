@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from bayesfcg._display import Shown
 from bayesfcg._kernels import Array
 from bayesfcg._parameters import Domain
-from bayesfcg.errors import InputError
+from bayesfcg.errors import InputError, unsafe
 from bayesfcg.mechanics.fem._plane import Point, distance, length, pieces
 from bayesfcg.mechanics.fem.plate import Plate
 from bayesfcg.mechanics.fem.solution import Solution, check_fixed, check_number, check_refinement, solve_with
@@ -71,15 +71,30 @@ class CrackPath(Shown):
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        """Reasons to doubt the path."""
+        """Reasons not to trust the path."""
         found, kept = [], slice(-1 if self.stop == "closed" else None)
         for size in self.size[kept][~(np.abs(self.mismatch[kept]) <= 0.02)][:1]:
-            found.append(f"At a crack length of {size:.4g} mm, G and K disagree by over 2 %: raise the refinement.")
+            found.append(
+                unsafe(
+                    "mesh-too-coarse",
+                    f"At a crack length of {size:.4g} mm, G and K disagree by over 2 %: raise the refinement.",
+                )
+            )
         for size in self.size[kept][self.overlap[kept] > 0.05][:1]:
-            found.append(f"At a crack length of {size:.4g} mm the crack's faces overlap; contact is not modelled.")
+            found.append(
+                unsafe(
+                    "crack-faces-overlap",
+                    f"At a crack length of {size:.4g} mm the crack's faces overlap; contact is not modelled.",
+                )
+            )
         turns = np.degrees(np.abs(kink_angle(self.K_I, self.K_II)))
         for size in self.size[2:-1][turns[2:-1] > 15][:1]:
-            found.append(f"At a crack length of {size:.4g} mm the path turns by over 15° at once: lower the increment.")
+            found.append(
+                unsafe(
+                    "crack-path-turns",
+                    f"At a crack length of {size:.4g} mm the path turns by over 15° at once: lower the increment.",
+                )
+            )
         return tuple(found)
 
     def __repr__(self) -> str:

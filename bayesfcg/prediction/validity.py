@@ -6,6 +6,7 @@ import numpy as np
 
 from bayesfcg._kernels import Array
 from bayesfcg._parameters import Value
+from bayesfcg.errors import imprecise, unsafe, unsupported
 from bayesfcg.mechanics.laws import GrowthCurve
 from bayesfcg.mechanics.laws.base import Coverage, rates
 from bayesfcg.mechanics.profiles import ResidualProfile
@@ -13,23 +14,29 @@ from bayesfcg.prediction.extrapolation import NOTABLE, Exposure, beyond_law, bey
 from bayesfcg.prediction.flights import PeakedParts
 from bayesfcg.prediction.parts import Parts
 from bayesfcg.prediction.sampling import over_samples
-from bayesfcg.prediction.slips import life_slips, rate_slips
+from bayesfcg.prediction.unit_errors import life_unit_errors, rate_unit_errors
 
 _LATE = " That matters little, since it is so only in the last 5 % of the life."
 
 
-def doubts(realise: Callable[[Array], Parts], dimension: int, coverage: Coverage | None) -> list[str]:
-    """`doubts_about` a sample of the parts."""
-    return doubts_about(realise(over_samples(lambda u: u, dimension, 256, seed=0)), coverage)
+def warnings(realise: Callable[[Array], Parts], dimension: int, coverage: Coverage | None) -> list[str]:
+    """`warnings_about` a sample of the parts."""
+    return warnings_about(realise(over_samples(lambda u: u, dimension, 256, seed=0)), coverage)
 
 
-def doubts_about(parts: Parts, coverage: Coverage | None) -> list[str]:
+def warnings_about(parts: Parts, coverage: Coverage | None) -> list[str]:
     """Warnings about equally likely parts, whose law was calibrated on tests of this ``coverage``, if any."""
     start, end = parts.initial_size, parts.final_size
     found = [*getattr(parts.geometry, "warnings", ())]
     found += _low_peaks(parts) + _huge_residual(parts)
     if (share := np.mean(start >= end)) > NOTABLE:
-        found.append(f"The crack is already critical when new in {share:.0%} of parts, whose life is 0.")
+        found.append(
+            unsafe(
+                "critical-when-new",
+                f"The crack is already critical when new in {share:.0%} of parts, whose life is 0.",
+                "Check the initial size against the critical size and the toughness.",
+            )
+        )
     grows = (start > 0) & (start < end) & (end < np.inf)
     if not grows.any():
         return found
@@ -38,9 +45,11 @@ def doubts_about(parts: Parts, coverage: Coverage | None) -> list[str]:
     found += _beyond_geometry(parts, grows, late) + _about_law(parts, grows)
     lives = parts.growth.life[grows]
     if np.isfinite(lives).any():
-        found += parts.load.doubts(lives[np.isfinite(lives)]) + life_slips(lives[np.isfinite(lives)])
-    found += [] if coverage or isinstance(parts.law, GrowthCurve) else rate_slips(parts.law, "C, rate_unit and k_unit")
-    if own := getattr(parts.variation, "doubts", None):
+        found += parts.load.doubts(lives[np.isfinite(lives)]) + life_unit_errors(lives[np.isfinite(lives)])
+    found += (
+        [] if coverage or isinstance(parts.law, GrowthCurve) else rate_unit_errors(parts.law, "C, rate_unit and k_unit")
+    )
+    if own := getattr(parts.variation, "warnings", None):
         found += own(start, end)
     if coverage or (parts.law.valid_dk(), parts.law.valid_ratios()) != ((0, np.inf), (-np.inf, np.inf)):
         exposure = Exposure.of(parts, grows)
@@ -56,8 +65,11 @@ def _low_peaks(parts: Parts) -> list[str]:
     if np.exp(parts.peaks.ln_hazard(np.asarray(usual))) * parts.peaks.period > 1e-6:
         return []
     return [
-        f"The peak_stress stays below the {usual:.4g} MPa that the load itself reaches, so it has no effect. "
-        "It is the whole stress, and not an addition to the load. A unit may have slipped."
+        unsafe(
+            "unit-error",
+            f"The peak_stress stays below the {usual:.4g} MPa that the load itself reaches, so it has no effect. "
+            "It is the whole stress, and not an addition to the load. This may be a unit error.",
+        )
     ]
 
 
@@ -67,7 +79,12 @@ def _huge_residual(parts: Parts) -> list[str]:
     stresses = np.abs(given.stresses).max() * given.multiplier if isinstance(given, ResidualProfile) else given
     if (largest := np.median(np.abs(stresses))) < 1.2 * np.median(parts.strength[1]):
         return []
-    return [f"A residual stress of {largest:.4g} MPa is beyond the tensile strength. A unit may have slipped."]
+    return [
+        unsafe(
+            "unit-error",
+            f"A residual stress of {largest:.4g} MPa is beyond the tensile strength. This may be a unit error.",
+        )
+    ]
 
 
 def _beyond_geometry(parts: Parts, grows: np.ndarray, late: Array | None, subject: str = "The crack") -> list[str]:
@@ -75,12 +92,14 @@ def _beyond_geometry(parts: Parts, grows: np.ndarray, late: Array | None, subjec
     at_first, at_last = (_faults(parts, state) for state in (parts.initial_state, parts.final_state))
     by_then = at_last if late is None else _faults(parts, parts.state_at(np.maximum(late, 0)))
     started = grows if late is None else grows & (late > 0)
-    found = [
-        f"{subject} {text}, outside the range of the geometry's formula."
-        + _LATE * bool(np.mean((at_first[text] | by_then[text]) & started) <= NOTABLE)
-        for text in at_first
-        if np.mean((at_first[text] | at_last[text]) & grows) > NOTABLE
-    ]
+    found: list[str] = []
+    for text in at_first:
+        if np.mean((at_first[text] | at_last[text]) & grows) > NOTABLE:
+            said = f"{subject} {text}, outside the range of the geometry's formula."
+            if np.mean((at_first[text] | by_then[text]) & started) <= NOTABLE:
+                found.append(imprecise("outside-formula", said + _LATE))
+            else:
+                found.append(unsupported("outside-formula", said, "Narrow the sizes, or use another geometry."))
     if late is not None and (then := parts.afterwards) is not None:
         lasts = grows & (then.initial_size > 0) & (then.growth.life > 0.01 * parts.growth.life)
         late = np.where(lasts, late - parts.marched.life, 0.0)
@@ -101,22 +120,36 @@ def _about_law(parts: Parts, grows: np.ndarray) -> list[str]:
     found, (low, high) = [], parts.law.valid_sizes()
     if np.mean(grows & (parts.initial_size < low)) > 0.5:
         found.append(
-            f"Most cracks start below {low:.4g} mm, outside the range of the law. Its first step is continued."
+            unsupported(
+                "outside-law",
+                f"Most cracks start below {low:.4g} mm, outside the range of the law. Its first step is continued.",
+                "Extend the law's table to cover it.",
+            )
         )
     if np.mean(grows & (parts.final_size >= high) & (parts.critical_size > high * (1 + 1e-6))) > NOTABLE:
         found.append(
-            f"The life ends at {high:.4g} mm, before any criterion does: more is outside the range of the law."
+            unsupported(
+                "outside-law",
+                f"The life ends at {high:.4g} mm, before any criterion does: more is outside the range of the law.",
+                "Extend the law's table to cover it.",
+            )
         )
     if parts.residual_stress is not None:
         if getattr(parts.load, "tension_only", False):
             found.append(
-                "tension_only cuts the load off at 0, but a residual stress may hold the crack open below that. "
-                "Leave it out, so that the whole stress decides."
+                unsafe(
+                    "tension-only-with-residual-stress",
+                    "tension_only cuts the load off at 0, but a residual stress may hold the crack open below that. "
+                    "Leave it out, so that the whole stress decides.",
+                )
             )
         dk = np.geomspace(2, 60, 8)[:, None]
         if np.array_equal(rates(parts.law, dk, 0.0, 1.0), rates(parts.law, dk, 0.5, 1.0)):
             found.append(
-                "The law ignores the stress ratio, so the residual stress changes the rate only where it closes the "
-                "crack. Use constants for a high ratio, or a law such as Walker's."
+                unsafe(
+                    "law-ignores-ratio",
+                    "The law ignores the stress ratio, so the residual stress changes the rate only where it closes "
+                    "the crack. Use constants for a high ratio, or a law such as Walker's.",
+                )
             )
     return found

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from bayesfcg._kernels import Array
+from bayesfcg.errors import reworded, unsafe, unsupported
 from bayesfcg.records import RateCurve, Specimen
 from bayesfcg.scatter.rate_bins import branches, running_median
 
@@ -86,66 +87,80 @@ class _Record:
         return steps if expected > _SDS * noise else 0
 
 
-def without_strays(specimen: Specimen, dk: Array) -> tuple[Specimen, list[str]]:
+def without_outliers(specimen: Specimen, dk: Array) -> tuple[Specimen, list[str]]:
     """The specimen without what does not belong, and a warning for each such thing. ``dk`` is that at each reading."""
     cycles, first, which = np.unique(specimen.cycles, return_index=True, return_inverse=True)
-    record, doubts = _Record(first, cycles, np.bincount(which, specimen.sizes) / np.bincount(which), dk[first]), []
+    record, warnings = _Record(first, cycles, np.bincount(which, specimen.sizes) / np.bincount(which), dk[first]), []
     if len(cycles) > _FEWEST_STEPS and (steps := record.dormant()):
         cause = f"the crack stood still for its first {cycles[steps] - cycles[0]:,.0f} cycles, as at a slow start"
-        doubts.append(_doubt(specimen, first[steps], f"{cause}. The readings before this one were left out"))
+        warnings.append(
+            _at_reading(specimen, first[steps], _left_out(f"{cause}. The readings before this one were left out"))
+        )
         record = record.without(slice(steps))
     for _ in range(max(2, len(cycles) // 10)):
         if len(record.cycles) <= _FEWEST_STEPS or not (odd := record.oddness()).any():
             break
         mended, reading, cause = _mended(record, int(np.argmax(np.abs(odd))), odd)
-        doubts.append(_doubt(specimen, reading, cause))
+        warnings.append(_at_reading(specimen, reading, cause))
         if mended is record:
             break
         record = mended
-    if not doubts:
+    if not warnings:
         return specimen, []
     kept = np.flatnonzero(np.isin(first[which], record.first))
-    return replace(specimen.only(kept), cycles=record.cycles[np.searchsorted(record.first, first[which][kept])]), doubts
+    return replace(
+        specimen.only(kept), cycles=record.cycles[np.searchsorted(record.first, first[which][kept])]
+    ), warnings
 
 
 def _mended(record: _Record, step: int, odd: Array) -> tuple[_Record, int, str]:
     """The record without the effect of an odd step, the reading to blame, and what was found and done."""
     if (lone := record.lone_reading(step)) is not None:
         cause = "the reading does not fit those around it, as if its size or its count were mistyped"
-        return record.without(lone), record.first[lone], f"{cause}. It was left out"
+        return record.without(lone), record.first[lone], _left_out(f"{cause}. It was left out")
     pace, usual = record.pace[step], np.median(_about(record.pace, 3)[step])
     times = f"{max(pace / usual, usual / pace):.0f} times" if pace * usual > 0 else "far"
     how = f"is {times} {'faster' if odd[step] > 0 else 'slower'} than those near it"
     if step == 0:
         cause = f"the first step {how}" + ", as when a crack is slow to leave its precrack" * bool(odd[step] < 0)
-        return record.without(0), record.first[1], f"{cause}. That step was left out"
+        return record.without(0), record.first[1], _left_out(f"{cause}. That step was left out")
     if step == len(odd) - 1:
-        return record.without(step + 1), record.first[-1], f"the last step {how}. That step was left out"
+        return record.without(step + 1), record.first[-1], _left_out(f"the last step {how}. That step was left out")
     if not (odd[step] < 0 < pace):
-        return record, record.first[step + 1], f"the step that ends here {how}. It was kept, so check it"
+        return (
+            record,
+            record.first[step + 1],
+            unsafe("outlier-kept", f"the step that ends here {how}. It was kept, so check it"),
+        )
     cycles = record.cycles.copy()
     cycles[step + 1 :] -= (cycles[step + 1] - cycles[step]) * (1 - pace / usual)
     cause = f"the step that ends here {how}, as after an overload or a jump of the counter"
-    return replace(record, cycles=cycles), record.first[step + 1], f"{cause}. The delay was left out"
+    return replace(record, cycles=cycles), record.first[step + 1], _left_out(f"{cause}. The delay was left out")
 
 
-def _doubt(specimen: Specimen, reading: int, cause: str) -> str:
+def _left_out(text: str) -> str:
+    return unsupported("outlier-left-out", text, "Check it against the laboratory's record.")
+
+
+def _at_reading(specimen: Specimen, reading: int, cause: str) -> str:
     where = f"{specimen.place(reading)} ({specimen.sizes[reading]:.5g} mm at {specimen.cycles[reading]:,.0f} cycles)"
-    return f"Specimen '{specimen.name}', {where}: {cause}."
+    return reworded(cause, f"Specimen '{specimen.name}', {where}: {cause}.")
 
 
-def without_stray_points(curve: RateCurve, slope: float) -> tuple[RateCurve, list[str]]:
+def without_outlying_points(curve: RateCurve, slope: float) -> tuple[RateCurve, list[str]]:
     """The curve without its points that lie far from their neighbours both in rate and in ΔK, and a warning."""
-    strays: list[int] = []
+    outliers: list[int] = []
     for x, y, _, index in (branch for branch in branches(curve) if branch.shape[1] > _FEWEST_STEPS):
         level, by_rate = y - slope * x, np.argsort(y)
         in_rate, in_dk = np.abs(level - running_median(level, 3)), np.empty(len(x))
         in_dk[by_rate] = slope * np.abs(x[by_rate] - running_median(x[by_rate], 2))
         sd = np.quantile(np.abs(level - np.median(_about(level, 3), axis=1)), 0.68)
-        strays += index[np.minimum(in_rate, in_dk) > max(np.log(_POINT_FACTOR), _POINT_SDS * sd)].astype(int).tolist()
-    if not strays:
+        outliers += index[np.minimum(in_rate, in_dk) > max(np.log(_POINT_FACTOR), _POINT_SDS * sd)].astype(int).tolist()
+    if not outliers:
         return curve, []
-    twins = np.isin(curve.dk + 1j * curve.rates, (curve.dk + 1j * curve.rates)[strays])
-    places = ", ".join(map(curve.place, sorted(strays)[:5])) + ", ..." * (len(strays) > 5)
-    doubt = f"Curve '{curve.name}', {places}: the rate does not fit those around it, as if mistyped. It was left out."
-    return curve.only(np.flatnonzero(~twins)), [doubt]
+    twins = np.isin(curve.dk + 1j * curve.rates, (curve.dk + 1j * curve.rates)[outliers])
+    places = ", ".join(map(curve.place, sorted(outliers)[:5])) + ", ..." * (len(outliers) > 5)
+    warning = _left_out(
+        f"Curve '{curve.name}', {places}: the rate does not fit those around it, as if mistyped. It was left out."
+    )
+    return curve.only(np.flatnonzero(~twins)), [warning]
