@@ -3,9 +3,9 @@
 import numpy as np
 
 from bayesfcg._kernels import Array, column
+from bayesfcg.engine.parts import Parts
 from bayesfcg.errors import InputError, suggest
 from bayesfcg.mechanics.experiment import Experiment
-from bayesfcg.prediction.parts import Parts
 from bayesfcg.prediction.population import Population
 from bayesfcg.records import Specimen
 

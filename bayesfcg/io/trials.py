@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from bayesfcg.errors import InputError, announce
+from bayesfcg.errors import InputError, announce, unsafe
 from bayesfcg.io import vocabulary
 from bayesfcg.io.columns import SIZE, Column, words_of
 from bayesfcg.io.grid import Cell, as_text, quote
@@ -48,7 +48,7 @@ def read_trials(source: Source, kind: str, size_unit: str | None, options: Optio
         if shared and 1 < len(set(map(as_text, cells))) <= len(cells) / 2:
             cause = f"the trials were pooled, though they fall into groups by {quote(header)}"
             advice = f"write group_column = {toml(header)}, or else ignore = {toml([*table.set_aside, header])}"
-            announce([f"{table.name}: {cause}; {advice}"])
+            announce([unsafe("trials-pooled", f"{table.name}: {cause}; {advice}")])
     return TrialTable(table.numbers["size"], table.numbers[response.key], table.text.get("group"))
 
 

@@ -12,7 +12,8 @@ from bayesfcg.mechanics._peaks import Process, count_up_to, expose, next_peak
 from bayesfcg.mechanics._rows import Row, row_of
 from bayesfcg.mechanics._steps import cut_at_onset, ease_within, first_stride, state_within, steer, take_middle
 from bayesfcg.mechanics._walk import GOES_ON, Blocks, Tips, Walk, crossing
-from bayesfcg.mechanics.criteria import SIZE, Material, critical_stress
+from bayesfcg.mechanics.criteria import SIZE, Material, critical_stress, next_crest
+from bayesfcg.mechanics.path import keep_knot
 
 ENDLESS_SIZE = 1e12
 """mm. A crack that gets so far has nothing to end its life."""
@@ -29,6 +30,7 @@ class Setting(NamedTuple):
     material: np.ndarray
     retardation: np.ndarray
     sums: Array
+    crests: Array
     mixed: bool
     kinked: bool
 
@@ -38,11 +40,13 @@ class Records(NamedTuple):
 
     ``sizes`` come with rising cycle counts and leave with a, while ``lengths`` get c; the crack is followed no further
     than the last count. ``ln_dk`` gets the ΔK in each of as many equal cells in ln a as it has columns.
+    ``knots`` gets the path, by `keep_knot`.
     """
 
     sizes: Array
     lengths: Array
     ln_dk: Array
+    knots: Array
 
 
 @kernel
@@ -57,9 +61,12 @@ def march(first: int, stop: int, batch: Batch, setting: Setting, walks: np.ndarr
         material = setting.material[min(i, len(setting.material) - 1)]
         process, extremes = _process_of(peaks, i), peaks.parts[min(i, len(peaks.parts) - 1)]
         sizes, lengths, ln_dk = row_of(records.sizes, i), row_of(records.lengths, i), row_of(records.ln_dk, i)
+        knots = row_of(records.knots, i)
         _begin(crack, walk, material, blocks, growing)
+        keep_knot(walk, knots)
         while walk.mode == GOES_ON:
-            _open_step(crack, walk, material, rates, growing, setting.mixed, setting.kinked)
+            crest = np.log(next_crest(setting.crests, np.exp(walk.x))) if len(setting.crests) else np.inf
+            _open_step(crack, walk, material, rates, growing, crest, setting.mixed, setting.kinked)
             walk.ease = ease_within(walk, row_of(setting.sums, i)) if setting.sums.shape[1] else 1.0
             if len(process.grid):
                 expose(walk, process, extremes, extremes.ln_scale + np.log(walk.scale / (1 - blocks.ratios[0])))
@@ -74,6 +81,8 @@ def march(first: int, stop: int, batch: Batch, setting: Setting, walks: np.ndarr
                     (rate_a, rate_c), span, zone_a, zone_c = block_rates(crack, walk, blocks, rates), left, 0.0, 0.0
                 move = _next_event(walk, blocks, process, extremes.length, rate_a, rate_c, span, batch.dimensions)
                 _advance(walk, move, zone_a, zone_c, sizes, lengths)
+                if walk.now < np.inf:
+                    keep_knot(walk, knots)
                 if len(ln_dk):
                     _note_cells(crack, walk, blocks, schedule.repeats, ln_dk)
                 if move.cycles >= left and walk.mode == GOES_ON:
@@ -129,9 +138,10 @@ def _begin(crack: Crack, walk: Walk, material: Material, blocks: Blocks, growing
 
 @inlined
 def _open_step(
-    crack: Crack, walk: Walk, material: Material, rates: Tips, growing: Tips, mixed: bool, kinked: bool
+    crack: Crack, walk: Walk, material: Material, rates: Tips, growing: Tips, crest: float, mixed: bool, kinked: bool
 ) -> None:
     walk.width = min(walk.stride * walk.caution, max((walk.x_end - walk.x) / walk.lean, 1e-3 * walk.step))
+    walk.width = min(walk.width, (crest - walk.x) / walk.lean)
     for attempt in range(2):
         take_middle(crack, walk, rates, mixed or kinked)
         if not (kinked and cut_at_onset(crack, walk, rates, growing, attempt == 0)):

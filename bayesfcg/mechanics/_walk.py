@@ -18,16 +18,17 @@ _REAL = (
     *("zone_a", "zone_c", "endurance"),  # how far the plastic zones reach ahead, mm; the hazard that is still endured
     *("stress", "scale"),  # the stress that acts now, and the factor on the load
     *("step", "early_step", "stride"),  # the longest step; the like for the ramp of the first steps; the next step
-    "caution",  # a factor on the next step, which is small while the direction of growth is in doubt
+    "caution",  # a factor on the next step, which is small while the direction of growth is uncertain
     *("lean", "last_lean", "last_k_a", "last_k_c", "last_width"),  # x's growth per unit of step; the last step's
     *("width", "done", "x_step", "ease"),  # this step, the share of it that is over, its start, and 1 / resistance
     *("a", "c", "k_a", "k_c", "residual_a", "residual_c", "mean_a", "mean_c"),  # in the middle of the step
     *("before", "after", "ample"),  # the critical stress at the ends of the step, and one that no load comes near
     "instability",  # the law's largest K_max
     *("onset", "score_before", "score_after", "hazard", "rise"),  # the rare peaks within the step
+    "deviation",  # the most by which the path may lie off the straight line to its last knot
     *("lap_x", "lap_y", "lap_done"),  # at the start of the period
 )
-_WHOLE = ("mode", "mode_before", "mode_after", "block", "laps", "cuts", "settled", "filled", "cell")
+_WHOLE = ("mode", "mode_before", "mode_after", "block", "laps", "cuts", "settled", "filled", "cell", "knots")
 WALK = np.dtype([*((name, float) for name in _REAL), *((name, np.intp) for name in _WHOLE)], align=True)
 
 

@@ -67,6 +67,8 @@ class Cracks:
         Whether the rate is known to have no threshold and no kink.
     tolerance
         The relative error that the quadrature allows each of its pieces.
+    crests
+        The sizes just short of each crest of K. No search for fracture steps over one.
     """
 
     law: Formula
@@ -81,6 +83,7 @@ class Cracks:
     residual: Formula | None = None
     residual_rows: Array = field(default_factory=lambda: _NO_ROW)
     residual_stress: Array = field(default_factory=lambda: _NO_ROW)
+    crests: Array = field(default_factory=lambda: np.empty(0))
 
     @classmethod
     def of(cls, law: GrowthLaw, geometry: Geometry, load: Load, residual: Residual | None = None) -> Self:
@@ -94,7 +97,8 @@ class Cracks:
         # seven digits would cost more than it is worth.
         kinks = geometry.tabulated or (residual and residual.geometry.tabulated) or (not smooth and levels.shape[1] > 8)
         rows = law.arguments(), geometry.arguments()
-        cracks = cls(rate, rows[0], factor, rows[1], levels, rising, smooth, 2e-5 if kinks else 2e-7)
+        crests = np.array(geometry.crests(), float) * (1 - 1e-9)
+        cracks = cls(rate, rows[0], factor, rows[1], levels, rising, smooth, 2e-5 if kinks else 2e-7, crests=crests)
         if residual is None:
             return cracks
         return replace(

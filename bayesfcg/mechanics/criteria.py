@@ -48,7 +48,7 @@ def final_sizes(cracks: Cracks, material: np.ndarray, start: Array, limit: Value
     """The size at which the load's peak first breaks each crack of one dimension, or else its limit; and the mode."""
     end, modes = column(limit, len(start)), np.zeros(len(start), np.intp)
     if cracks.limit_load or np.any(material["toughness"] < np.inf):
-        cracks.run(_final_sizes, len(start), 4 if cracks.rising else 100, material, start, end, modes)
+        cracks.run(_final_sizes, len(start), 4 if cracks.rising else 100, material, cracks.crests, start, end, modes)
     return end, modes
 
 
@@ -143,8 +143,19 @@ def _excess(crack: Crack, material: Material, peak: float, size: float) -> tuple
     return excess, COLLAPSE if collapse > fracture else FRACTURE
 
 
+@inlined
+def next_crest(crests: Array, size: float) -> float:
+    """The first of `Cracks.crests` that lies beyond a size by more than rounding, or else infinity."""
+    for index in range(len(crests)):
+        if crests[index] > size * (1 + 1e-10):
+            return crests[index]
+    return np.inf
+
+
 @helper
-def _final_size(crack: Crack, material: Material, start: float, limit: float, rising: bool) -> tuple[float, int]:
+def _final_size(
+    crack: Crack, material: Material, crests: Array, start: float, limit: float, rising: bool
+) -> tuple[float, int]:
     peak = peak_stress(crack)
     if not (0 < start < limit and peak > 0):
         return limit, SIZE
@@ -153,7 +164,7 @@ def _final_size(crack: Crack, material: Material, start: float, limit: float, ri
         return start, mode
     stride = (4.0 if limit == np.inf else np.inf) if rising else 1.02
     while True:
-        high = min(low * stride, limit)
+        high = min(low * stride, limit, next_crest(crests, low))
         f_high, mode = _excess(crack, material, peak, high)
         if f_high >= 0:
             break
@@ -178,11 +189,18 @@ def _final_size(crack: Crack, material: Material, start: float, limit: float, ri
 
 @kernel
 def _final_sizes(
-    first: int, stop: int, batch: Batch, material: np.ndarray, start: Array, end: Array, modes: np.ndarray
+    first: int,
+    stop: int,
+    batch: Batch,
+    material: np.ndarray,
+    crests: Array,
+    start: Array,
+    end: Array,
+    modes: np.ndarray,
 ) -> None:
     for i in range(first, stop):
         own = material[min(i, len(material) - 1)]
-        end[i], modes[i] = _final_size(select(batch, i), own, start[i], end[i], batch.rising)
+        end[i], modes[i] = _final_size(select(batch, i), own, crests, start[i], end[i], batch.rising)
 
 
 @kernel

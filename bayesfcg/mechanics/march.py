@@ -17,6 +17,7 @@ from bayesfcg.mechanics.cells import Cells
 from bayesfcg.mechanics.cracks import Cracks
 from bayesfcg.mechanics.criteria import final_sizes
 from bayesfcg.mechanics.growth import per_crack
+from bayesfcg.mechanics.path import KNOTS, PathTable
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +38,9 @@ class MarchedGrowth:
         Whether to look for the sizes at which each level of the load passes a threshold.
     sums
         The running sums of the resistance over equal cells in ln a up to `_reach`, if there is one.
+    keeps_path
+        Whether sizes will be asked for. The march that finds the life then keeps a `PathTable`, unless it skips through
+        the periods of a program. A size that the table lacks is found by marching again.
     """
 
     cracks: Cracks
@@ -49,6 +53,7 @@ class MarchedGrowth:
     since: Value = 0.0
     kinked: bool = False
     sums: Array | None = None
+    keeps_path: bool = False
 
     def resisted(self, ln_resistance: Callable[[Cells], Array], count: int) -> Self:
         """Divide the rate by a resistance in each of ``count`` cells, whose ΔK is that of growth without it."""
@@ -97,16 +102,22 @@ class MarchedGrowth:
         return self._ends["endurance"]
 
     def size_at(self, cycles: Array) -> Array:
-        sizes = per_crack(cycles, len(self.start))
-        self._run(sizes=sizes)
-        return sizes
+        return self.state_at(cycles)[0]
 
     def state_at(self, cycles: Array) -> tuple[Array, Array]:
         """`size_at`, and c at the same counts."""
-        sizes = per_crack(cycles, len(self.start))
-        lengths = np.empty_like(sizes)
-        self._run(sizes=sizes, lengths=lengths)
-        return sizes, lengths
+        counts = per_crack(cycles, len(self.start))
+        if not self.keeps_path or (path := self._to_the_end[1]) is None:
+            return self._marched_to(counts)
+        state = path.state_at(self.start[:, 0].copy(), self.life, counts)
+        if (lacking := np.isnan(state[0]).any(axis=1, keepdims=True)).any():
+            state = np.where(lacking, self._marched_to(np.where(lacking, counts, 0.0)), state)
+        return state[0], state[1]
+
+    def _marched_to(self, counts: Array) -> tuple[Array, Array]:
+        lengths = np.empty_like(counts)
+        self._run(sizes=counts, lengths=lengths)
+        return counts, lengths
 
     @property
     def _first(self) -> Array:
@@ -122,9 +133,17 @@ class MarchedGrowth:
             end = final_sizes(replace(self.cracks, levels=steady), self.material, self._first, end)[0]
         return np.clip(end, 1.001 * self._first, ENDLESS_SIZE)
 
-    @cached_property
+    @property
     def _ends(self) -> np.ndarray:
-        return self._run()
+        return self._to_the_end[0]
+
+    @cached_property
+    def _to_the_end(self) -> tuple[np.ndarray, PathTable | None]:
+        if not self.keeps_path or self.schedule.repeats:
+            return self._run(), None
+        knots = np.empty((len(self.start), 3 * KNOTS))
+        walks = self._run(knots=knots)
+        return walks, PathTable.of(knots, walks["knots"])
 
     @property
     def _step(self) -> float:
@@ -152,7 +171,13 @@ class MarchedGrowth:
             walks["endurance"] = self.peaks.parts["endurance"]
         return walks
 
-    def _run(self, sizes: Array | None = None, lengths: Array | None = None, ln_dk: Array | None = None) -> np.ndarray:
+    def _run(
+        self,
+        sizes: Array | None = None,
+        lengths: Array | None = None,
+        ln_dk: Array | None = None,
+        knots: Array | None = None,
+    ) -> np.ndarray:
         schedule, peaks, nothing = self.schedule, self.peaks or Peaks.none(), np.empty((1, 0))
         setting = Setting(
             schedule._replace(scale=1.0, mixes=schedule.mixes[None]),
@@ -160,10 +185,11 @@ class MarchedGrowth:
             self.material,
             np.empty(0, RETARDING) if self.retardation is None else self.retardation,
             nothing if self.sums is None else self.sums,
+            self.cracks.crests,
             not schedule.repeats,
             self.kinked,
         )
         walks = self._walks(self.sums is not None or ln_dk is not None)
-        records = Records(*(nothing if table is None else table for table in (sizes, lengths, ln_dk)))
+        records = Records(*(nothing if table is None else table for table in (sizes, lengths, ln_dk, knots)))
         self.cracks.run(march, len(walks), 500, setting, walks, records)
         return walks

@@ -7,10 +7,9 @@ from typing import ClassVar, Protocol
 import numpy as np
 
 from bayesfcg._kernels import Array
-from bayesfcg.errors import InputError
-from bayesfcg.prediction.modes import modes_of
-from bayesfcg.prediction.parts import Parts
-from bayesfcg.prediction.sampling import over_samples
+from bayesfcg.engine.crack_history import CrackHistory
+from bayesfcg.engine.parts import Parts
+from bayesfcg.reliability.quasi_random import over_samples
 from bayesfcg.reliability.smc import Posterior
 
 
@@ -63,21 +62,14 @@ class Prior:
         return over_samples(function, self.dimension, samples, seed)
 
     def remaining_lives(self, u: Array) -> Array:
-        return defined(self.realise(u).growth.life)
+        return CrackHistory.of(self.realise(u), with_sizes=False).life
 
     def ends(self, u: Array) -> Array:
-        return modes_of(self.realise(u))
+        history = CrackHistory.of(self.realise(u), with_sizes=False)
+        return np.column_stack([history.life, history.modes])
 
     def sizes(self, u: Array, cycles: Array, length: bool = False) -> Array:
-        parts = self.realise(u)
-        return parts.length_at(cycles) if length else parts.growth.size_at(cycles)
+        return CrackHistory.of(self.realise(u)).column("length" if length else "depth", cycles)
 
     def limit_state(self, cycles: float) -> Callable[[Array], Array]:
-        return lambda u: defined(self.realise(u).limit_state(cycles))
-
-
-def defined(values: Array) -> Array:
-    """Return results of growth, unless one is NaN."""
-    if np.isnan(values).any():
-        raise InputError("the growth law or the geometry is undefined (NaN) for some of the sampled parts")
-    return values
+        return lambda u: CrackHistory.of(self.realise(u), with_sizes=False).limit_state(cycles)

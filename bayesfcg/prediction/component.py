@@ -14,6 +14,9 @@ import numpy as np
 from bayesfcg._kernels import Array, column
 from bayesfcg._parameters import Domain, Parametric, Value, is_random, median, parameter, setting
 from bayesfcg._spread import Executor
+from bayesfcg.engine.crack_history import CrackHistory
+from bayesfcg.engine.parts import Parts
+from bayesfcg.engine.peaks import FlightPeaks
 from bayesfcg.errors import InputError, suggest
 from bayesfcg.loads import ConstantLoad, Load
 from bayesfcg.mechanics.criteria import YIELDING
@@ -21,23 +24,20 @@ from bayesfcg.mechanics.geometries import ConstantGeometry, Geometry
 from bayesfcg.mechanics.laws import GrowthCurve, GrowthLaw
 from bayesfcg.mechanics.laws.base import rates
 from bayesfcg.mechanics.profiles import ResidualProfile
-from bayesfcg.prediction.belief import Belief, Prior, defined
+from bayesfcg.prediction.belief import Belief, Prior
 from bayesfcg.prediction.failure import FailureProbability
 from bayesfcg.prediction.failure_curve import FailureCurve, failure_curve
-from bayesfcg.prediction.flights import FlightPeaks, PeakedParts
-from bayesfcg.prediction.forecasts import LifeDistribution, SizeForecast, check_cycles
+from bayesfcg.prediction.forecasts import LifeDistribution, SizeForecast, check_cycles, mode_shares
 from bayesfcg.prediction.inferred_flaw import OTHER_GROWTH, OWN, FlawPosterior, faster, origin_of
 from bayesfcg.prediction.inputs import Inputs
 from bayesfcg.prediction.life_surface import LifeSurface, life_surface
 from bayesfcg.prediction.methods import Effort, failure_probability
-from bayesfcg.prediction.modes import mode_shares
-from bayesfcg.prediction.parts import Parts
 from bayesfcg.prediction.population import Population
-from bayesfcg.prediction.sampling import over_samples
 from bayesfcg.prediction.scopes import Scope, scatter_scopes
 from bayesfcg.prediction.sensitivity import sensitivity
-from bayesfcg.prediction.validity import warnings
+from bayesfcg.prediction.validity import usual_points, warnings_about
 from bayesfcg.reliability import SobolIndices
+from bayesfcg.reliability.quasi_random import over_samples
 from bayesfcg.scatter import RandomVariable, Scatter
 
 
@@ -287,11 +287,11 @@ class Component(Parametric):
         )
         if self.peak_period is None:
             return parts
-        return PeakedParts.of(parts, FlightPeaks.at(self.peak_stress, self.peak_period, u[:, last - 1]))
+        return replace(parts, peaks=FlightPeaks.at(self.peak_stress, self.peak_period, u[:, last - 1]))
 
     def lives(self, u: Array) -> Array:
         """Cycles to failure at ``(n, dimension)`` standard normal points."""
-        return defined(self.realise(u).growth.life)
+        return CrackHistory.of(self.realise(u), with_sizes=False).life
 
     def limit_state(self, cycles: float) -> Callable[[Array], Array]:
         """g(u) = ln(life / cycles), for the methods of `bayesfcg.reliability` with ``StandardNormal(dimension)``.
@@ -299,14 +299,18 @@ class Component(Parametric):
         Near and below a threshold it is changed, though never in sign, so that it stays finite and sloping.
         """
         count = float(check_cycles(cycles)[0])
-        return lambda u: defined(self.realise(u).limit_state(count))
+        return lambda u: CrackHistory.of(self.realise(u), with_sizes=False).limit_state(count)
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
         """Reasons not to trust any prediction for this component, such as extrapolation beyond the tests."""
         inherited = self.population.warnings if self.population else ()
         coverage = self.population.coverage if self.population else None
-        return (*inherited, *self._input_warnings(), *warnings(self.realise, self.dimension, coverage))
+        return (
+            *inherited,
+            *self._input_warnings(),
+            *warnings_about(self.realise(usual_points(self.dimension)), coverage),
+        )
 
     def _input_warnings(self) -> list[str]:
         found = self.inputs.warnings() + [OTHER_GROWTH] * bool(origin_of(self.initial_size) and not self._flaw)
@@ -315,7 +319,12 @@ class Component(Parametric):
 
             def lives(own: bool) -> Array:
                 inputs = replace(self.inputs, smooth=not own)
-                return over_samples(lambda u: self._parts(inputs, u).growth.life, self.dimension, 8192, seed=0)
+                return over_samples(
+                    lambda u: CrackHistory.of(self._parts(inputs, u), with_sizes=False).life,
+                    self.dimension,
+                    8192,
+                    seed=0,
+                )
 
             found += map_warnings(min(len(group.draws) for _, group in drawn), lives)
             found += lost_dependence([([self.inputs.names[i] for i in own], group.draws) for own, group in drawn])

@@ -6,9 +6,9 @@ from typing import Self
 import numpy as np
 
 from bayesfcg._kernels import Array
+from bayesfcg.engine.parts import Parts
 from bayesfcg.errors import imprecise, unsupported
 from bayesfcg.mechanics.laws.base import Coverage, GrowthLaw, growing_span
-from bayesfcg.prediction.parts import Parts
 
 NOTABLE = 0.02
 """As a share of parts, and as a margin on ΔK and on the stress ratio."""

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from bayesfcg._display import Shown
 from bayesfcg._kernels import Array
 from bayesfcg.errors import InputError, announce
+from bayesfcg.mechanics.criteria import MODES
 
 
 def check_cycles(cycles: ArrayLike) -> Array:
@@ -18,6 +19,12 @@ def check_cycles(cycles: ArrayLike) -> Array:
     for bad in counts[~(np.isfinite(counts) & (counts >= 0))]:
         raise InputError(f"cycles must be finite and at least 0, not {bad:g}")
     return counts
+
+
+def mode_shares(ends: Array, within: float = np.inf) -> dict[str, float]:
+    """Each mode's share of the parts that fail ``within`` so many cycles, from rows of a life and a mode's index."""
+    failed = ends[(ends[:, 0] <= within) & (ends[:, 0] < np.inf), 1]
+    return {name: float(np.mean(failed == i)) for i, name in enumerate(MODES) if np.any(failed == i)}
 
 
 def _quantile(samples: Array, probability: ArrayLike) -> Any:

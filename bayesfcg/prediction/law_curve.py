@@ -5,10 +5,10 @@ from typing import Any, TypeVar
 import numpy as np
 
 from bayesfcg._kernels import Array
+from bayesfcg.engine.parts import Parts
 from bayesfcg.errors import InputError
 from bayesfcg.mechanics.cells import Cells
 from bayesfcg.prediction.component import Component
-from bayesfcg.prediction.parts import Parts
 
 V = TypeVar("V")
 

@@ -14,9 +14,8 @@ from bayesfcg.errors import InputError, announce, reworded, unsafe
 from bayesfcg.loads.spectral import SpectralLoad
 from bayesfcg.prediction.credible_interval import first_order_interval, interval_warnings, pf_over_posterior
 from bayesfcg.prediction.failure import FailureProbability, check_method, design_of
-from bayesfcg.prediction.forecasts import check_cycles
+from bayesfcg.prediction.forecasts import check_cycles, mode_shares
 from bayesfcg.prediction.life_surface import life_surface
-from bayesfcg.prediction.modes import mode_shares
 from bayesfcg.prediction.scopes import ungrouped
 from bayesfcg.reliability.limit_state import Function
 from bayesfcg.reliability.mixture import Mixture

@@ -7,10 +7,11 @@ import numpy as np
 
 from bayesfcg._kernels import Array, column
 from bayesfcg._parameters import median
+from bayesfcg.engine.crack_history import CrackHistory
 from bayesfcg.loads import ConstantLoad
 from bayesfcg.mechanics.laws import Paris
 from bayesfcg.prediction.component import Component
-from bayesfcg.prediction.sampling import over_samples
+from bayesfcg.reliability.quasi_random import over_samples
 
 _SHARES = (0.05, 0.5, 0.95)
 _FACTORS = np.geomspace(0.4, 25, 48)  # on the largest level of the part's own load
@@ -36,10 +37,10 @@ def critical_sizes(part: Component, seed: int = 1) -> tuple[float, float, float]
     """
 
     def ends(u: Array) -> Array:
-        parts = part.realise(u)
-        if parts.afterwards is not None:
+        history = CrackHistory.of(part.realise(u), with_sizes=False)
+        if history.parts.afterwards is not None:
             return np.full(len(u), np.nan)
-        return np.where(parts.growth.life < np.inf, parts.final_size, np.nan)
+        return np.where(history.life < np.inf, history.final_size, np.nan)
 
     sizes = over_samples(ends, part.dimension, 256, seed)
     if np.isfinite(sizes).mean() < 0.1:
@@ -63,7 +64,7 @@ def residual_strength(part: Component, largest: float, seed: int = 1) -> Residua
     steady = ConstantLoad(**{f"{part.load.quantity}_range": peak})
 
     def broken_at(u: Array) -> Array:
-        parts = part.realise(np.repeat(u, len(_FACTORS), axis=0)).without_peaks
+        parts = part.realise(np.repeat(u, len(_FACTORS), axis=0))
         loaded = replace(
             parts,
             variation=None,

@@ -1,32 +1,35 @@
 """Find where a component leaves what its tests, its law and its geometry cover."""
 
-from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
 from bayesfcg._kernels import Array
 from bayesfcg._parameters import Value
+from bayesfcg.engine.crack_history import CrackHistory
+from bayesfcg.engine.parts import Parts
 from bayesfcg.errors import imprecise, unsafe, unsupported
 from bayesfcg.mechanics.laws import GrowthCurve
 from bayesfcg.mechanics.laws.base import Coverage, rates
 from bayesfcg.mechanics.profiles import ResidualProfile
 from bayesfcg.prediction.extrapolation import NOTABLE, Exposure, beyond_law, beyond_tests
-from bayesfcg.prediction.flights import PeakedParts
-from bayesfcg.prediction.parts import Parts
-from bayesfcg.prediction.sampling import over_samples
 from bayesfcg.prediction.unit_errors import life_unit_errors, rate_unit_errors
+from bayesfcg.reliability.quasi_random import over_samples
 
 _LATE = " That matters little, since it is so only in the last 5 % of the life."
 
 
-def warnings(realise: Callable[[Array], Parts], dimension: int, coverage: Coverage | None) -> list[str]:
-    """`warnings_about` a sample of the parts."""
-    return warnings_about(realise(over_samples(lambda u: u, dimension, 256, seed=0)), coverage)
+def usual_points(dimension: int) -> Array:
+    """Standard normal points, enough for `warnings_about` the parts at them."""
+    return over_samples(lambda u: u, dimension, 256, seed=0)
 
 
 def warnings_about(parts: Parts, coverage: Coverage | None) -> list[str]:
     """Warnings about equally likely parts, whose law was calibrated on tests of this ``coverage``, if any."""
-    start, end = parts.initial_size, parts.final_size
+    history = CrackHistory.of(parts, with_sizes=False)
+    start, end = parts.initial_size, history.final_size
+    if parts.peaks is not None and parts.cracks.dimensions == 1:  # what follows a breaking peak does not matter
+        parts = replace(parts, critical_size=np.minimum(parts.critical_size, end))
     found = [*getattr(parts.geometry, "warnings", ())]
     found += _low_peaks(parts) + _huge_residual(parts)
     if (share := np.mean(start >= end)) > NOTABLE:
@@ -41,9 +44,9 @@ def warnings_about(parts: Parts, coverage: Coverage | None) -> list[str]:
     if not grows.any():
         return found
     # A crack with two dimensions is bound to race through the end of its formula's range.
-    late = 0.95 * np.nan_to_num(parts.growth.life, posinf=1e15) if parts.cracks.dimensions > 1 else None
+    late = 0.95 * np.nan_to_num(history.life, posinf=1e15) if parts.cracks.dimensions > 1 else None
     found += _beyond_geometry(parts, grows, late) + _about_law(parts, grows)
-    lives = parts.growth.life[grows]
+    lives = history.life[grows]
     if np.isfinite(lives).any():
         found += parts.load.doubts(lives[np.isfinite(lives)]) + life_unit_errors(lives[np.isfinite(lives)])
     found += (
@@ -58,7 +61,7 @@ def warnings_about(parts: Parts, coverage: Coverage | None) -> list[str]:
 
 
 def _low_peaks(parts: Parts) -> list[str]:
-    if not isinstance(parts, PeakedParts):
+    if parts.peaks is None:
         return []
     levels = parts.cracks.levels
     usual = np.median(np.max(levels[..., 0] / (1 - levels[..., 1]), axis=1))

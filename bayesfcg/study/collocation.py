@@ -6,8 +6,8 @@ from bayesfcg import report
 from bayesfcg._parameters import is_random
 from bayesfcg.prediction.component import Component
 from bayesfcg.prediction.life_surface import LifeSurface
-from bayesfcg.prediction.sampling import over_samples
 from bayesfcg.reliability import Moments
+from bayesfcg.reliability.quasi_random import over_samples
 from bayesfcg.study.outcome import Outcome, quantiles
 
 _MOST_SAMPLES = 2**22

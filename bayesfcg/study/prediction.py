@@ -11,8 +11,8 @@ from bayesfcg.inspection import UpdatedComponent
 from bayesfcg.prediction.component import Component
 from bayesfcg.prediction.drivers import life_drivers
 from bayesfcg.prediction.forecasts import LifeDistribution
-from bayesfcg.prediction.sampling import over_samples
 from bayesfcg.prediction.strength import critical_sizes, residual_strength
+from bayesfcg.reliability.quasi_random import over_samples
 from bayesfcg.study.outcome import Outcome, quantiles
 
 _PLOTTED = 1024  # samples of the crack's size over time

@@ -9,13 +9,13 @@ import numpy as np
 
 from bayesfcg._kernels import Array, column
 from bayesfcg._parameters import Parametric, Value, is_tensor
+from bayesfcg.engine.parts import Parts
 from bayesfcg.loads import Load
 from bayesfcg.mechanics.criteria import final_sizes, materials
 from bayesfcg.mechanics.geometries import Geometry
 from bayesfcg.mechanics.growth import Growth, SmoothGrowth
 from bayesfcg.mechanics.laws import GrowthLaw
 from bayesfcg.mechanics.slopes import cycle_slopes, fitted_sizes
-from bayesfcg.prediction.parts import Parts
 
 LARGEST, NEVER = 1e4, 1e20
 """The size in mm at which every life ends, and the cycles to a size that is never reached."""

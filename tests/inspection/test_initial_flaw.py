@@ -10,7 +10,7 @@ from simulate_findings import CRITICAL, GROWTH, findings, life, size_after
 import bayesfcg as fcg
 from bayesfcg.inspection.initial_flaw.curves import GrowthCurves
 from bayesfcg.inspection.initial_flaw.likelihood import FindingsLikelihood
-from bayesfcg.prediction.sampling import over_samples
+from bayesfcg.reliability.quasi_random import over_samples
 
 POD, RATE = fcg.LognormalPOD(0.8, 0.3), stats.lognorm(0.1, scale=0.995e-8)
 PART = fcg.Component(

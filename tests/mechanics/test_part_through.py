@@ -7,6 +7,7 @@ from scipy.integrate import solve_ivp
 from scipy.special import ellipe
 
 import bayesfcg as fcg
+from bayesfcg.engine.crack_history import CrackHistory
 
 LAW, LOAD, ONE, WIDE = fcg.Paris(1e-8, 3), fcg.ConstantLoad(100), np.empty((1, 0)), 1e9
 SHAPES = [(1, 0.2), (0.5, 0.5), (2, 0.5)]  # a/c, and a over a thickness of 10
@@ -76,7 +77,7 @@ def test_a_crack_goes_on_as_a_through_crack(geometry, through, stress):
     assert parts.growth.size_at(times)[0] == pytest.approx([4, np.inf])
     expected = geometry.length_per_c * rest.growth.size_at(times - cycles)
     assert parts.length_at(times) == pytest.approx(expected, rel=5e-3)
-    assert parts.strength_at(parts.growth.life * (1 - 1e-7))[0] == pytest.approx(100, rel=1e-3)
+    assert CrackHistory.of(parts).strength_at(parts.growth.life * (1 - 1e-7))[0] == pytest.approx(100, rel=1e-3)
     stopped = fcg.Component(LAW, geometry, LOAD, initial_size=1, toughness=45, critical_size=4)
     assert stopped.lives(ONE) == pytest.approx(cycles, rel=1e-3)
 

@@ -9,6 +9,7 @@ from scipy.integrate import trapezoid
 from scipy.special import log_ndtr, ndtri_exp
 
 import bayesfcg as fcg
+from bayesfcg.engine.crack_history import CrackHistory
 
 MODELS = fcg.Paris(1e-7, 3), fcg.ConstantGeometry(1.0), fcg.ConstantLoad(100)
 PART = fcg.Component(*MODELS, initial_size=0.5, toughness=40, peak_stress=stats.gumbel_r(150, 6), peak_period=10)
@@ -79,9 +80,9 @@ def test_an_extreme_value_distribution_as_a_constant_load_is_explained():
 )
 def test_a_strength_that_dips_and_recovers_is_not_passed_over(change):
     part = replace(PART, **change)
-    plain = part.realise(np.zeros((1, 1))).without_peaks
-    step = plain.growth.life[0] / 20_000
-    strength = plain.strength_at(step * np.arange(0.5, 20_000)[None])[0][0]
+    plain = CrackHistory.of(replace(part.realise(np.zeros((1, 1))), peaks=None))
+    step = plain.life[0] / 20_000
+    strength = plain.strength_at(step * np.arange(0.5, 20_000)[None])[0]
     met = np.cumsum(-PART.peak_stress.logcdf(strength).clip(-36)) * step / 10
     recovered = np.flatnonzero(np.diff(strength) > 0)[0] + 1000
     shares = np.array([1.04, 0.96])

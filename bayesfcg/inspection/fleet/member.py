@@ -15,6 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bayesfcg._kernels import Array
+from bayesfcg.engine.crack_history import CrackHistory
 from bayesfcg.errors import InputError
 from bayesfcg.inspection.fleet.learnt import Dependence, Learnt, SharedPoints
 from bayesfcg.inspection.fleet.likelihood_surface import BEYOND_THE_BALL
@@ -22,7 +23,6 @@ from bayesfcg.inspection.fleet.pool import Pool
 from bayesfcg.inspection.fleet.records import Likeness, Record, last_cycles
 from bayesfcg.inspection.fleet.sharing import POSSIBLE
 from bayesfcg.inspection.updating.belief import UpdatedBelief
-from bayesfcg.inspection.updating.courses import Course
 from bayesfcg.inspection.updating.history import History, Score, implausibility
 from bayesfcg.prediction.component import Component
 from bayesfcg.reliability.mixture import Mixture, WeightedSample
@@ -66,7 +66,7 @@ class _Round(NamedTuple):
     """The last sample of an adaptation, the ``rows`` of its possible parts by their lives, and its estimates."""
 
     u: Array
-    course: Course
+    course: CrackHistory
     rows: np.ndarray
     failing: np.ndarray
     found: list[Estimate]

@@ -6,10 +6,10 @@ from typing import TypeVar
 import numpy as np
 
 from bayesfcg._kernels import Array
+from bayesfcg.engine.crack_history import defined
 from bayesfcg.inspection.findings import Inspection
 from bayesfcg.inspection.fleet.records import Record
 from bayesfcg.inspection.updating.history import IMPOSSIBLE, History, Score
-from bayesfcg.prediction.belief import defined
 
 Key = TypeVar("Key")
 Value = TypeVar("Value")
@@ -48,7 +48,7 @@ class Pool:
         own = misfit = np.zeros((len(self.u), 1))
         if inspection.pod:
             curves = self.history.pod_variables(self.u, inspection.pod)
-            lengths = self.course.parts.length_at(np.array([inspection.cycles])) if inspection.sees_length else None
+            lengths = self.course.length_at(np.array([inspection.cycles])) if inspection.sees_length else None
             own, misfit = inspection.scores(self.sizes(inspection.cycles)[:, None], curves, lengths)
         total = np.where(self.lives > inspection.cycles, np.fmax(own[:, 0], IMPOSSIBLE), IMPOSSIBLE)
         return Score(total, misfit[:, 0], misfit[:, 0])

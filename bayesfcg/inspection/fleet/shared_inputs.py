@@ -16,8 +16,8 @@ from bayesfcg.inspection.fleet.learning import Lesson
 from bayesfcg.inspection.fleet.records import Record
 from bayesfcg.inspection.fleet.sharing import Sharing
 from bayesfcg.inspection.pod.curves import POD
-from bayesfcg.prediction.sampling import over_samples
 from bayesfcg.reliability import from_standard
+from bayesfcg.reliability.quasi_random import over_samples
 
 _DRAWS = 8000
 _LARGEST_ERROR, _FARTHEST = 0.5, 4.0  # standard deviations, of the posterior and of the prior

@@ -9,11 +9,11 @@ import numpy as np
 
 from bayesfcg._kernels import Array
 from bayesfcg._parameters import setting
+from bayesfcg.engine.crack_history import CrackHistory
 from bayesfcg.errors import InputError, suggest
 from bayesfcg.inspection.findings import Inspection
 from bayesfcg.inspection.fleet.records import Record
 from bayesfcg.inspection.pod.curves import POD
-from bayesfcg.inspection.updating.courses import Course
 from bayesfcg.inspection.updating.history import IMPOSSIBLE, History
 from bayesfcg.prediction.component import Component
 from bayesfcg.prediction.scopes import Scope
@@ -197,7 +197,7 @@ class SharedHistory(History):
         usual[:, self.positions] = u[:, self.sharing.dimension :][:, : len(self.positions)]
         return self.sharing.fill(usual, self._theta(u))
 
-    def courses(self, u: Array) -> list[Course]:
+    def courses(self, u: Array) -> list[CrackHistory]:
         return self.alone.courses(self._usual(u))
 
     def pod_variables(self, u: Array, pod: POD | None) -> Array:
@@ -206,7 +206,7 @@ class SharedHistory(History):
         return self.alone.pod_variables(self._usual(u) if pod and pod.dimension else u, pod)
 
     @np.errstate(all="ignore")
-    def ln_likelihood(self, u: Array, courses: list[Course] | None = None) -> Array:
+    def ln_likelihood(self, u: Array, courses: list[CrackHistory] | None = None) -> Array:
         courses = courses or self.courses(u)
         total = own = super().ln_likelihood(u, courses)
         if self.failed_at is not None:

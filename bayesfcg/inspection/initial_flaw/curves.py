@@ -6,7 +6,8 @@ from typing import Self
 import numpy as np
 
 from bayesfcg._kernels import Array, column, kernel
-from bayesfcg.inspection.updating.kalman_filter import interpolate_rows
+from bayesfcg.engine.crack_history import CrackHistory
+from bayesfcg.engine.kalman_filter import interpolate_rows
 from bayesfcg.mechanics.cells import CellGrowth, Cells
 from bayesfcg.mechanics.growth import Growth, SmoothGrowth
 from bayesfcg.prediction.component import Component
@@ -42,13 +43,14 @@ class GrowthCurves:
     @classmethod
     def of(cls, component: Component, u: Array, horizon: float, ln_speed: float = 0.0) -> Self:
         """Grow the component's parts at the points ``u`` for at least ``horizon`` cycles, with a shift of ln da/dN."""
-        ends = replace(component.realise(u).without_peaks, initial_size=column(SMALLEST, len(u))).final_size
+        ends = replace(component.realise(u), initial_size=column(SMALLEST, len(u))).final_size
         starts = np.log(SMALLEST) + np.outer(np.log(np.clip(ends, 2 * SMALLEST, 1e6) / SMALLEST), _START_SHARES)
         parts = component.realise(np.repeat(u, _STARTS, axis=0))
         parts = replace(parts, law=faster(parts.law, ln_speed), initial_size=np.exp(starts.ravel()))
-        growth: Growth = parts.growth
-        if isinstance(growth, SmoothGrowth):  # solving for each size would buy digits that nothing here needs
-            growth = CellGrowth.resisted(Cells.along(growth.cracks, growth.start, growth.end, 32), np.zeros(32))
+        growth: Growth = CrackHistory.of(parts)
+        # Solving for each size would buy digits that nothing here needs.
+        if parts.steady and parts.peaks is None and isinstance(exact := parts.growth, SmoothGrowth):
+            growth = CellGrowth.resisted(Cells.along(exact.cracks, exact.start, exact.end, 32), np.zeros(32))
         spans = np.clip(growth.life, 1e-100, 1.05 * horizon)
         courses = np.log(np.minimum(growth.size_at(np.outer(spans, _STEP_SHARES)), 1e9)).reshape(*starts.shape, -1)
         lives = np.minimum.accumulate(np.minimum(growth.life, 1e250).reshape(starts.shape), axis=1)

@@ -25,9 +25,9 @@ from bayesfcg.inspection.tables import Findings
 from bayesfcg.prediction.component import Component
 from bayesfcg.prediction.inferred_flaw import FAMILIES, FlawPosterior, standard_cdf, standard_survival
 from bayesfcg.prediction.posterior_map import PosteriorMap
-from bayesfcg.prediction.sampling import over_samples
 from bayesfcg.prediction.scopes import Scope
 from bayesfcg.prediction.tabulated import SCORES, tabulated_size
+from bayesfcg.reliability.quasi_random import over_samples
 
 _DRAWS, _CENTRES = 4000, 256
 _ENOUGH = 12  # simulated parts must carry a history's likelihood

@@ -15,7 +15,7 @@ from scipy.special import logsumexp, softmax
 
 from bayesfcg._kernels import Array
 from bayesfcg.prediction.inferred_flaw import standard_survival
-from bayesfcg.prediction.sampling import over_samples
+from bayesfcg.reliability.quasi_random import over_samples
 
 _PRIOR_SIGMA, _PRIOR_SDS = 0.6, np.array([2.0, 0.7])
 _STEP = 1 / 3

@@ -7,12 +7,11 @@ from functools import cached_property
 import numpy as np
 
 from bayesfcg._kernels import Array
+from bayesfcg.engine.crack_history import CrackHistory, defined
 from bayesfcg.inspection.planning.policy import ACTIONS, Policy
 from bayesfcg.inspection.pod.curves import POD
-from bayesfcg.inspection.updating.courses import Course, FreeCourse
 from bayesfcg.inspection.updating.history import IMPOSSIBLE, History
 from bayesfcg.inspection.updating.renewal import Renewal
-from bayesfcg.prediction.belief import defined
 from bayesfcg.prediction.scopes import ungrouped
 
 
@@ -77,10 +76,10 @@ class Cracks:
     _length_at: Callable[[Array], Array] | None
 
     @classmethod
-    def of(cls, rows: np.ndarray, course: Course) -> "Cracks":
+    def of(cls, rows: np.ndarray, course: CrackHistory) -> "Cracks":
         """Grow the cracks."""
-        size_at = course.parts.growth.size_at if isinstance(course, FreeCourse) else course.size_at
-        length_at = course.parts.length_at if course.parts.cracks.dimensions > 1 else None
+        size_at = course.reader("depth")
+        length_at = course.reader("length") if course.parts.cracks.dimensions > 1 else None
         return cls(rows, defined(course.ranked_life), size_at, length_at)
 
     def sizes(self, age: float, wanted: np.ndarray, pod: POD) -> Array:
@@ -98,7 +97,7 @@ class Futures:
     u: Array
 
     @cached_property
-    def _courses(self) -> list[Course]:
+    def _courses(self) -> list[CrackHistory]:
         return self.outlook.history.courses(self.u)
 
     @cached_property
@@ -121,7 +120,7 @@ class Futures:
         renewal, history = self.outlook.renewal, self.outlook.history
         assert renewal
         parts = renewal.realise(history.present_variables(self.u[rows]), new, history.now + time)[1]
-        return Cracks.of(rows, FreeCourse(parts))
+        return Cracks.of(rows, CrackHistory.of(parts))
 
     def own_repaired(self, time: float) -> Cracks:
         """The new cracks that the points themselves describe. Under a steady load the ``time`` changes nothing."""

@@ -10,7 +10,7 @@ import numpy as np
 from bayesfcg._kernels import Array
 from bayesfcg.errors import InputError, unsafe
 from bayesfcg.inspection.updating.history import IMPOSSIBLE, History
-from bayesfcg.prediction.sampling import over_samples
+from bayesfcg.reliability.quasi_random import over_samples
 from bayesfcg.reliability.simulation import child_generator, whole_number
 from bayesfcg.reliability.smc import Particles, Posterior, in_chunks, temper
 
@@ -84,7 +84,7 @@ class UpdatedBelief:
 
     def ends(self, u: Array) -> Array:
         course = self.history.present(u)
-        return np.column_stack([course.life - self.history.age, course.parts.modes])
+        return np.column_stack([course.life - self.history.age, course.modes])
 
     def sizes(self, u: Array, cycles: Array, length: bool = False) -> Array:
         return self.history.sizes(u, cycles, length)

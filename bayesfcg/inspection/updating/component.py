@@ -8,13 +8,13 @@ from typing import Any
 from bayesfcg._display import Shown
 from bayesfcg._kernels import Array
 from bayesfcg._parameters import setting
+from bayesfcg.engine.parts import Parts
 from bayesfcg.errors import InputError
 from bayesfcg.inspection.findings import Inspection
 from bayesfcg.inspection.updating.belief import UpdatedBelief
 from bayesfcg.inspection.updating.history import History
 from bayesfcg.prediction.component import Component
 from bayesfcg.prediction.forecasts import SizeForecast
-from bayesfcg.prediction.parts import Parts
 
 
 def update(

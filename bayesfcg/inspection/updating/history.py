@@ -9,15 +9,16 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from bayesfcg._kernels import Array
+from bayesfcg._shortcuts import Shortcut
+from bayesfcg.engine.crack_history import CrackHistory, defined
+from bayesfcg.engine.filtered_growth import FilteredGrowth
 from bayesfcg.errors import InputError, unsafe
 from bayesfcg.inspection.findings import RESTARTS, Inspection, in_order
 from bayesfcg.inspection.pod.curves import POD
-from bayesfcg.inspection.updating.courses import TRACK_VARIABLES, Course, FreeCourse, TrackedCourse
 from bayesfcg.inspection.updating.renewal import Renewal
-from bayesfcg.prediction.belief import defined
 from bayesfcg.prediction.component import Component
 from bayesfcg.prediction.scopes import ungrouped
-from bayesfcg.scatter.resistance import Resistance
+from bayesfcg.scatter.resistance import CELLS, Resistance
 
 IMPOSSIBLE = -1e12
 """The log likelihood per unit of shortfall of a part that has failed. Being finite, it leads tempering to survivors."""
@@ -45,11 +46,11 @@ class _Span:
     readings: Array | None = None
     track_columns: slice | None = None
 
-    def shortfall(self, course: Course) -> Array:
-        """As `FreeCourse.shortfall`. A crack that has only just started has survived nothing, and may be critical."""
+    def shortfall(self, course: CrackHistory) -> Array:
+        """As `CrackHistory.shortfall_at`. A crack that has only just started may be critical."""
         if self.renewal and self.end == self.start and not self.events:
             return np.zeros(len(course.parts.initial_size))
-        return course.shortfall(self.end - self.start)
+        return course.shortfall_at(np.array([self.end - self.start]))[:, 0]
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,10 +94,10 @@ class History:
                 spans.append(_Span(one.cycles, one.cycles, renewal, take(renewal.dimension)))
             elif one.result != "survived":
                 spans[-1].events.append(one)
-        for span in spans if _trackable(component) else ():
+        for span in spans if Shortcut.KALMAN_FILTER.on and _trackable(component) else ():
             readings = [(one.cycles - span.start, *one.reading) for one in span.events if _precise(one)]
             if readings and readings[-1][0] > 0:
-                span.readings, span.track_columns = np.array(readings, float), take(TRACK_VARIABLES)
+                span.readings, span.track_columns = np.array(readings, float), take(1 + CELLS)
                 span.events = [one for one in span.events if not _precise(one)]
         pods = {pod: take(pod.dimension) for pod in dict.fromkeys(one.pod for one in ordered) if pod is not None}
         take(int(not dimension))
@@ -120,21 +121,22 @@ class History:
         """The cycles for which the present crack has grown."""
         return self.spans[-1].end - self.spans[-1].start
 
-    def courses(self, u: Array) -> list[Course]:
+    def courses(self, u: Array) -> list[CrackHistory]:
         """Each crack in turn."""
-        own, found = u[:, : self.component.dimension], list[Course]()
+        own, found = u[:, : self.component.dimension], list[CrackHistory]()
         for span in self.spans:
             if span.renewal:
                 own, parts = span.renewal.realise(own, u[:, span.renewal_columns], span.start)
             else:
                 parts = self.component.realise(own)
             if span.readings is None:
-                found.append(FreeCourse(parts))
+                found.append(CrackHistory.of(parts))
             else:
-                found.append(TrackedCourse(parts, span.readings, u[:, span.track_columns]))
+                ahead = u[:, span.track_columns]
+                found.append(CrackHistory(parts, FilteredGrowth(parts, span.readings, ahead[:, 0], ahead[:, 1:])))
         return found
 
-    def present(self, u: Array) -> Course:
+    def present(self, u: Array) -> CrackHistory:
         """The crack that the part has now."""
         return self.courses(u)[-1]
 
@@ -150,7 +152,7 @@ class History:
         return u[:, self.pods[pod] if pod and pod.dimension else slice(0)]
 
     @np.errstate(all="ignore")
-    def ln_likelihood(self, u: Array, courses: list[Course] | None = None) -> Array:
+    def ln_likelihood(self, u: Array, courses: list[CrackHistory] | None = None) -> Array:
         """Of all the results, and of survival to the last. The `courses` at these points may be known."""
         if not self.inspections:
             return np.zeros(len(u))
@@ -160,16 +162,16 @@ class History:
         shortfall = defined(np.sum([span.shortfall(course) for span, course in spans], axis=0))
         return np.where(shortfall > 0, IMPOSSIBLE * shortfall, np.fmax(total, IMPOSSIBLE * 1e-3))
 
-    def _scores(self, u: Array, courses: list[Course]) -> Iterator[Score]:
+    def _scores(self, u: Array, courses: list[CrackHistory]) -> Iterator[Score]:
         for span, course in zip(self.spans, courses, strict=True):
-            if isinstance(course, TrackedCourse):
-                yield Score(*course.scores.T)
+            if course.filtered:
+                yield Score(*course.filtered.scores)
             if not span.events:
                 continue
             cycles = np.array([one.cycles - span.start for one in span.events], float)
             start = np.repeat(course.parts.initial_size[:, None], len(cycles), axis=1)
             sizes = course.size_at(cycles) if cycles[-1] > 0 else start
-            lengths = course.parts.length_at(cycles) if any(one.sees_length for one in span.events) else sizes
+            lengths = course.length_at(cycles) if any(one.sees_length for one in span.events) else sizes
             for i, one in enumerate(span.events):
                 own, error = one.scores(sizes[:, [i]], self.pod_variables(u, one.pod), lengths[:, [i]])
                 yield Score(own[:, 0], error[:, 0], error[:, 0])
@@ -207,7 +209,7 @@ class History:
         sizes = np.empty((len(u), len(cycles)))
         for span, course in zip(self.spans, self.courses(u), strict=True):
             if (during := cycles >= span.start).any():
-                sizes[:, during] = (course.parts.length_at if length else course.size_at)(cycles[during] - span.start)
+                sizes[:, during] = (course.length_at if length else course.size_at)(cycles[during] - span.start)
         return sizes
 
 

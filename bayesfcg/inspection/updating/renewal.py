@@ -8,11 +8,11 @@ import numpy as np
 
 from bayesfcg._kernels import Array, column
 from bayesfcg._parameters import Value, is_random
+from bayesfcg.engine.parts import Parts
 from bayesfcg.errors import reworded
 from bayesfcg.prediction.component import Component
-from bayesfcg.prediction.parts import Parts
 from bayesfcg.prediction.scopes import Scope
-from bayesfcg.prediction.validity import warnings
+from bayesfcg.prediction.validity import usual_points, warnings_about
 from bayesfcg.reliability import from_standard
 
 
@@ -81,10 +81,9 @@ class Renewal:
         if self.new_size is None or self.new_size is self.component.initial_size:
             return []
         own, population = self.component.dimension, self.component.population
-        found = warnings(
-            lambda u: self.realise(u[:, :own], u[:, own:], 0.0)[1],
-            own + self.dimension,
-            population.coverage if population else None,
+        u = usual_points(own + self.dimension)
+        found = warnings_about(
+            self.realise(u[:, :own], u[:, own:], 0.0)[1], population.coverage if population else None
         )
         return [
             reworded(warning, f"After a repair: {warning}")

@@ -123,8 +123,5 @@ class IntensityTable(Geometry):
 
 
 def _crests(sizes: Array, k: Array) -> list[float]:
-    """Of those that lie within a tenth of one another, as in a noisy table, only the highest."""
     changes = np.diff(k, prepend=0)
-    tops = np.flatnonzero((changes[:-1] >= 0) & (changes[1:] < 0) & (sizes[:-1] > 0))
-    by_band = {round(10 * np.log(sizes[i])): float(sizes[i]) for i in tops[np.argsort(k[tops])]}
-    return sorted(by_band.values())
+    return list(sizes[np.flatnonzero((changes[:-1] >= 0) & (changes[1:] < 0) & (sizes[:-1] > 0))])

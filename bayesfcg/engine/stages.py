@@ -9,12 +9,13 @@ import numpy as np
 from bayesfcg._kernels import Array, column
 from bayesfcg.mechanics.breakthrough import after, usual_peak
 from bayesfcg.mechanics.criteria import BREAK, LEAK, SIZE, strengths
+from bayesfcg.mechanics.geometries import Geometry
 from bayesfcg.mechanics.geometries.part_through import PartThroughCrack, through_stress
 from bayesfcg.mechanics.profiles import ResidualProfile
 from bayesfcg.scatter.resistance import Resistance
 
 if TYPE_CHECKING:
-    from bayesfcg.prediction.parts import Parts
+    from bayesfcg.engine.parts import Parts
 
 
 def continued(parts: "Parts") -> "Parts | None":
@@ -52,6 +53,17 @@ def across(parts: "Parts", cycles: Array, function: Callable[["Parts", Array, Ar
     return np.where(later, across(then, since, function), values) if later.any() else values
 
 
+def main_crests(geometry: Geometry) -> list[float]:
+    """Of the crests of K that lie within a tenth of one another, as in a noisy table, only the highest."""
+    if len(crests := np.array(geometry.crests())) < 2:
+        return list(crests)
+    single = geometry.sampled(
+        {name: np.median(value) for name, value in geometry.parameters().items() if np.ndim(value)}
+    )
+    by_height = crests[np.argsort(single.intensity(crests * (1 - 1e-9)))]
+    return sorted({round(10 * np.log(size)): float(size) for size in by_height}.values())
+
+
 def strengths_of(parts: "Parts", a: Array, c: Array) -> Array:
     """The level of their load that breaks the parts at these sizes, stacked on the mode."""
     stresses, modes = strengths(parts.cracks, parts.material, a, c)
@@ -68,8 +80,10 @@ def _broken_through(parts: "Parts", geometry: PartThroughCrack, passed: np.ndarr
         variation = replace(variation, normals=variation.normals[:, ::-1])
     factor = np.maximum(found.load_factor, 1e-9) * (1.0 if parts.overload is None else parts.overload)
     size, *length = (np.where(passed, one, 0.0) for one in found.state)
+    if length:  # a buried flaw that cuts the face from the start is that much deeper
+        size += np.where(passed, np.maximum(parts.initial_size - geometry.max_size(), 0), 0.0)
     return replace(
-        parts.without_peaks,
+        parts,
         geometry=found.geometry,
         variation=variation,
         initial_size=size,

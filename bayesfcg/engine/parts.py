@@ -9,6 +9,9 @@ import numpy as np
 
 from bayesfcg._kernels import Array, column
 from bayesfcg._parameters import Value
+from bayesfcg._shortcuts import Shortcut
+from bayesfcg.engine import stages
+from bayesfcg.engine.peaks import FlightPeaks
 from bayesfcg.errors import InputError
 from bayesfcg.loads import ConstantLoad, Load, Retardation
 from bayesfcg.loads.schedule import Peaks, Schedule
@@ -23,7 +26,6 @@ from bayesfcg.mechanics.march import MarchedGrowth
 from bayesfcg.mechanics.power_law import PowerLawGrowth, separates
 from bayesfcg.mechanics.profiles import ResidualProfile
 from bayesfcg.mechanics.threshold import threshold_margin
-from bayesfcg.prediction import stages
 from bayesfcg.scatter.base import Variation
 from bayesfcg.scatter.resistance import CELLS, Resistance
 
@@ -40,6 +42,8 @@ class Parts:
 
     A crack that goes on from one that broke through has its own ``initial_length`` if it has two dimensions, and what
     is left of the ``endurance`` of a random load's peaks.
+
+    All here is under the load alone. `CrackHistory` adds the ``peaks`` of the flights, and sets ``keeps_path``.
     """
 
     law: GrowthLaw
@@ -58,6 +62,8 @@ class Parts:
     plateau: bool = False
     initial_length: Array | None = None
     endurance: Array | None = None
+    peaks: FlightPeaks | None = None
+    keeps_path: bool = False
 
     @cached_property
     def cracks(self) -> Cracks:
@@ -76,7 +82,7 @@ class Parts:
         # Each level of a load would give a law's kink to the integrand, which the adaptive rule pays for dearly.
         smooth = self.law.smooth and self.residual_stress is None
         kinked = self.variation is None and not smooth and self.cracks.levels.shape[1] > 8
-        return not (self.cracks.dimensions > 1 or self.load.sequential or self._peaks is not None or kinked)
+        return not (self.cracks.dimensions > 1 or self.load.sequential or self._load_peaks is not None or kinked)
 
     @cached_property
     def growth(self) -> Growth:
@@ -88,7 +94,7 @@ class Parts:
         if isinstance(self.law, GrowthCurve):
             speed = column(self.cracks.law_rows[:, 0], len(self.initial_size))
             return CurveGrowth(self.law, speed, self.initial_size, self.final_size)
-        if self.variation is None and separates(self.law, self.cracks):
+        if self.variation is None and Shortcut.POWER_LAW_TABLE.on and separates(self.law, self.cracks):
             largest = float(np.min(self.geometry.max_size()))
             return PowerLawGrowth(self.cracks, self.initial_size, self.final_size, self.law.plain_exponent(), largest)
         if self.variation is None:
@@ -105,26 +111,19 @@ class Parts:
         """How each part fails, if it does, as an index of `MODES`."""
         return self._ends[1]
 
-    @property
-    def without_peaks(self) -> "Parts":
-        """The same parts under their load alone. Only `PeakedParts` differ from that."""
-        return self
-
     @cached_property
     def afterwards(self) -> "Parts | None":
         """The cracks that these go on as beyond the far face, or None if none does. The others have a size of 0."""
-        return stages.continued(self.without_peaks)
+        return stages.continued(self)
 
     def length_at(self, cycles: Array) -> Array:
         """`Growth.size_at` for the length that an inspection sees of a crack with two dimensions."""
         assert isinstance(self.geometry, PartThroughCrack)
-        lengths = self.geometry.length_per_c * stages.across(self.without_peaks, cycles, lambda _, a, c: c)
-        return np.where(cycles < self.growth.life[:, None], lengths, np.inf)
+        return self.geometry.length_per_c * stages.across(self, cycles, lambda _, a, c: c)
 
-    def strength_at(self, cycles: Array) -> tuple[Array, np.ndarray]:
-        """The stress that would break each part at the counts of `Growth.size_at`, and the mode. 0 once failed."""
-        stresses, modes = stages.across(self, cycles, stages.strengths_of)
-        return stresses, modes.astype(np.intp)
+    def cycles_to(self, size: float) -> Array:
+        """When each crack has this size, or fails before it."""
+        return replace(self, critical_size=np.minimum(self.critical_size, size), keeps_path=False).growth.life
 
     def check(self) -> None:
         """Refuse a missing parameter, or a scatter model that cannot be followed step by step where that is needed."""
@@ -212,7 +211,7 @@ class Parts:
         return self.strength is not None or bool(np.any(self.material["toughness"] < np.inf))
 
     @cached_property
-    def _peaks(self) -> Peaks | None:
+    def _load_peaks(self) -> Peaks | None:
         peaks = self.load.peaks() if self.breakable else None
         if peaks is not None and self.endurance is not None:
             peaks.parts["endurance"] = self.endurance
@@ -244,9 +243,10 @@ class Parts:
             limit,
             self.material,
             schedule,
-            self._peaks,
+            self._load_peaks,
             self.retardation.arguments() if self.retardation else None,
             self.since,
             kinked=self.load.discrete and not self.cracks.smooth,
+            keeps_path=self.keeps_path and Shortcut.PATH_TABLE.on,
         )
         return growth.resisted(self.variation.ln_values, CELLS) if isinstance(self.variation, Resistance) else growth

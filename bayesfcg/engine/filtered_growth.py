@@ -1,0 +1,92 @@
+"""Growth through a resistance field that is held to a run of precise readings."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from bayesfcg._kernels import Array, over_rows
+from bayesfcg.engine import kalman_filter
+from bayesfcg.engine.kalman_filter import interpolate_rows
+from bayesfcg.engine.parts import Parts
+from bayesfcg.mechanics.growth import per_crack
+
+
+@dataclass(frozen=True, eq=False)
+class FilteredGrowth:
+    """The `Growth` of ``parts`` with a `Resistance`, given ``readings``: rows of cycles, size and sd.
+
+    The standard normal variables ``size_u`` and ``field_u`` give the true size at the last reading, and the field ahead
+    of it. Before that reading, the curve that was drawn for each part is stretched in time to meet the readings.
+    """
+
+    parts: Parts
+    readings: Array
+    size_u: Array
+    field_u: Array
+
+    @cached_property
+    def _filtered(self) -> tuple[Array, Array]:
+        start, count = self.parts.initial_size, len(self.readings)
+        resistance: Any = self.parts.variation
+        sizes, out = np.empty((len(start), count)), np.empty((len(start), 7))
+        arguments = self.parts.cracks.batch(), tuple(resistance.trend), resistance.field, start, self.readings
+        over_rows(kalman_filter.run_filter, len(start), 4 * count, *arguments, sizes, out)
+        sizes[:, -1] += out[:, kalman_filter.SIZE_SD] * self.size_u
+        # Where the law is unstable at a reading the filter gives NaN; such a part cannot have shown it.
+        lost = ~np.isfinite(sizes[:, -1] + out.sum(axis=1))
+        sizes[lost], out[lost] = start[lost, None], [-np.inf, np.inf, np.inf, 0, 0, 0, 0]
+        return np.maximum(sizes, start[:, None]), out
+
+    @property
+    def scores(self) -> Array:
+        """Three rows: the readings' log likelihood, the sum of their squared innovations, and the largest."""
+        return self._filtered[1][:, :3].T
+
+    @property
+    def last(self) -> float:
+        """The cycles at the last reading."""
+        return float(self.readings[-1, 0])
+
+    @cached_property
+    def ahead(self) -> Parts:
+        """The parts as they go on from the last reading."""
+        sizes, out = self._filtered
+        mean = out[:, kalman_filter.FIELD] + out[:, kalman_filter.FIELD_SLOPE] * self.size_u
+        resistance: Any = self.parts.variation
+        tip = np.column_stack([mean, out[:, kalman_filter.FIELD_VARIANCE]])
+        variation = replace(resistance, normals=self.field_u, tip=tip)
+        return replace(self.parts, initial_size=sizes[:, -1].copy(), variation=variation)
+
+    @property
+    def life(self) -> Array:
+        return self.last + self.ahead.growth.life
+
+    def size_at(self, cycles: Array) -> Array:
+        cycles = per_crack(cycles, len(self.size_u))
+        found = np.repeat(self._filtered[0][:, -1:], cycles.shape[1], axis=1)
+        if np.any(cycles > self.last):
+            found = np.where(cycles > self.last, self.ahead.growth.size_at(np.maximum(cycles - self.last, 0)), found)
+        if np.any(cycles < self.last):
+            times, clock, elapsed, edges = self._stretch
+            before = interpolate_rows(interpolate_rows(cycles, times, clock), elapsed, edges)
+            found = np.where(cycles < self.last, before, found)
+        return found
+
+    def cycles_to(self, size: float) -> Array:
+        """When each crack has this size, or fails before it."""
+        times, clock, elapsed, edges = self._stretch
+        sizes = np.full((len(times), 1), size)
+        before = interpolate_rows(interpolate_rows(sizes, edges, elapsed), clock, times)[:, 0]
+        return np.where(size < self.ahead.initial_size, before, self.last + self.ahead.cycles_to(size))
+
+    @cached_property
+    def _stretch(self) -> tuple[Array, Array, Array, Array]:
+        """The cycles at the readings, those that the drawn curve takes to their sizes, and that curve."""
+        growth: Any = self.parts.growth
+        elapsed = np.minimum(np.pad(growth.elapsed, ((0, 0), (1, 0))), 1e300)
+        met = np.column_stack([growth.edges[:, 0], self._filtered[0]])
+        met = np.minimum.accumulate(met[:, ::-1], axis=1)[:, ::-1].copy()
+        times = per_crack(np.append(0, self.readings[:, 0]), len(met))
+        return times, interpolate_rows(met, growth.edges, elapsed), elapsed, growth.edges
