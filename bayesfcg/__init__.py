@@ -7,8 +7,8 @@ Plain numbers are in mm, MPa, kN, MPa·√m and mm/cycle. Each name is imported 
 import lazy_loader
 
 from bayesfcg._display import use_views
+from bayesfcg._version import __version__ as __version__
 
-__version__ = "0.3.0"
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
 
 

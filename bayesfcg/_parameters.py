@@ -3,11 +3,12 @@
 import copy
 import dataclasses
 import functools
+import hashlib
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Real
-from typing import Any, ClassVar, Self, TypeAlias
+from typing import Any, ClassVar, Self, TypeAlias, TypeVar
 
 import numpy as np
 
@@ -15,6 +16,8 @@ from bayesfcg.errors import InputError
 
 Value: TypeAlias = Any
 """A number, or a frozen ``scipy.stats`` distribution. In a batch of sampled parts, an array."""
+
+Origin = TypeVar("Origin")
 
 UNITS = {"length": "mm", "stress": "MPa", "pressure": "MPa", "force": "kN", "intensity": "MPa·√m", "rate": "mm/cycle"}
 
@@ -93,6 +96,26 @@ def number_list(
 def is_random(value: Any) -> bool:
     """Whether a value is a distribution."""
     return hasattr(value, "ppf")
+
+
+def origin_of(value: Value, kind: type[Origin]) -> Origin | None:
+    """What a distribution that the package has made comes from, if that is of this ``kind``."""
+    origin = getattr(getattr(value, "dist", None), "origin", None)
+    return origin if isinstance(origin, kind) else None
+
+
+def identity_of(value: Any) -> Hashable:
+    """A key that is equal for models, distributions and numbers that are written alike, whichever objects they are."""
+    if isinstance(value, Parametric):
+        return identity_of([type(value), *(getattr(value, one.name, None) for one in dataclasses.fields(value))])
+    if is_random(value) and hasattr(value, "dist"):
+        tables = [one for one in vars(value.dist).values() if isinstance(one, np.ndarray)]
+        return identity_of([type(value.dist), *arguments_of(value)[1].values(), *tables])
+    if isinstance(value, np.ndarray):
+        return hashlib.sha256(value.tobytes()).digest()
+    if isinstance(value, list | tuple):
+        return tuple(map(identity_of, value))
+    return f"{float(value):.12g}" if isinstance(value, Real) else value  # a change of unit may round differently
 
 
 def is_tensor(value: object) -> bool:

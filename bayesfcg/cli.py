@@ -10,8 +10,8 @@ from typing import Annotated
 
 import typer
 
-from bayesfcg import __version__
 from bayesfcg._console import quiet_libraries, say
+from bayesfcg._version import __version__
 from bayesfcg.errors import InputError, gathered, printable
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import xarray as xr
 
-from bayesfcg import __version__
+from bayesfcg._version import __version__
 from bayesfcg.calibration.description import encode, records_digest
 from bayesfcg.errors import kind_of
 from bayesfcg.io.atomic import atomic_path

@@ -13,11 +13,9 @@ from bayesfcg.engine import stages
 from bayesfcg.engine.filtered_growth import FilteredGrowth
 from bayesfcg.engine.parts import Parts
 from bayesfcg.engine.peaks import CumulativeHazard, first_times
+from bayesfcg.engine.terms import LEAST_SHORTFALL
 from bayesfcg.errors import InputError
 from bayesfcg.mechanics.growth import Growth, per_crack
-
-LEAST_SHORTFALL = 1e-3
-"""That of a part which fails at the very count that it had to outlive."""
 
 
 @dataclass(frozen=True, eq=False)

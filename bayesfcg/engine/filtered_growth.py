@@ -1,16 +1,43 @@
 """Growth through a resistance field that is held to a run of precise readings."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
 from bayesfcg._kernels import Array, over_rows
+from bayesfcg._shortcuts import Shortcut
+from bayesfcg._variables import Block, Scope, Variables
 from bayesfcg.engine import kalman_filter
 from bayesfcg.engine.kalman_filter import interpolate_rows
 from bayesfcg.engine.parts import Parts
+from bayesfcg.engine.renewal import PartModel
+from bayesfcg.engine.terms import RULED_OUT, Measured, Score, Term
 from bayesfcg.mechanics.growth import per_crack
+from bayesfcg.scatter.resistance import CELLS, Resistance
+
+FIELD = "resistance field"
+AHEAD = (
+    Variables()
+    .extended("size", [Block("size at the last reading", Scope.CRACK)])
+    .extended("field", [Block(FIELD, Scope.CRACK, CELLS)])
+)
+"""The variables of a filtered crack."""
+
+_PRECISE = 0.05  # a reading's sd over its size, up to which the filter's linearisation holds
+
+
+def claimed_readings(part: PartModel, terms: Sequence[Term]) -> tuple[Measured, ...]:
+    """The terms of one crack that the filter takes over: its precise readings, if it grows steadily through a field."""
+    if not (Shortcut.KALMAN_FILTER.on and FIELD in part.layout.names):
+        return ()
+    precise = [one for one in terms if type(one) is Measured and one.sd <= _PRECISE * one.unbiased]
+    if not precise or precise[-1].cycles == 0:
+        return ()
+    typical = part.realise(np.zeros((1, part.layout.dimension)))
+    return tuple(precise) if isinstance(typical.variation, Resistance) and typical.steady else ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +53,12 @@ class FilteredGrowth:
     size_u: Array
     field_u: Array
 
+    @classmethod
+    def of(cls, parts: Parts, readings: Sequence[Measured], u: Array) -> Self:
+        """From `claimed_readings`, and points of `AHEAD`."""
+        table = np.array([(one.cycles, one.unbiased, one.sd) for one in readings], float)
+        return cls(parts, table, AHEAD.of("size", u)[:, 0], AHEAD.of("field", u))
+
     @cached_property
     def _filtered(self) -> tuple[Array, Array]:
         start, count = self.parts.initial_size, len(self.readings)
@@ -40,9 +73,10 @@ class FilteredGrowth:
         return np.maximum(sizes, start[:, None]), out
 
     @property
-    def scores(self) -> Array:
-        """Three rows: the readings' log likelihood, the sum of their squared innovations, and the largest."""
-        return self._filtered[1][:, :3].T
+    def score(self) -> Score:
+        """That of the readings. Their misfits are the filter's squared innovations."""
+        ln_likelihood, misfit, worst = self._filtered[1][:, :3].T
+        return Score(np.fmax(ln_likelihood, RULED_OUT), misfit, worst)
 
     @property
     def last(self) -> float:

@@ -56,7 +56,7 @@ class Parts:
     strength: tuple[Value, Value, Value] | None = None
     retardation: Retardation | None = None
     overload: Array | None = None
-    speed: float = 1.0
+    speed: Value = 1.0
     since: Value = 0.0
     residual_stress: Value | ResidualProfile = None
     plateau: bool = False
@@ -69,7 +69,10 @@ class Parts:
     def cracks(self) -> Cracks:
         """The parts as the kernels take them."""
         cracks = Cracks.of(self.law, self.geometry, self.load, Residual.of(self.geometry, self.residual_stress))
-        cracks.law_rows[:, 0] *= self.speed
+        if np.any(self.speed != 1):  # the first of a law's row is its C, once any knee between two stages is found
+            rows = np.broadcast_to(cracks.law_rows, (len(self.initial_size), cracks.law_rows.shape[1])).copy()
+            rows[:, 0] *= self.speed
+            cracks = replace(cracks, law_rows=rows)
         if self.strength is not None:
             cracks = replace(cracks, limit_load=self.geometry.limit_formula())
         if self.overload is None:

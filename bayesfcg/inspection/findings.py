@@ -4,17 +4,16 @@ import math
 from collections.abc import Iterable
 from dataclasses import KW_ONLY, dataclass
 
-import numpy as np
-from scipy.special import log_ndtr
-
-from bayesfcg._kernels import Array
 from bayesfcg._parameters import Domain, Value, is_random, median
-from bayesfcg.errors import InputError, suggest
+from bayesfcg._variables import Scope
+from bayesfcg.engine.terms import Detected, Failed, Measured, Missed, Record, Restart, Span, Survived, Term, WithinRange
+from bayesfcg.errors import InputError, announce, suggest, unsafe
 from bayesfcg.inspection.pod.curves import POD
 from bayesfcg.prediction.component import Component
 
 RESULTS = ("not-found", "found", "sized", "survived", "repaired", "replaced", "failed")
-RESTARTS = ("repaired", "replaced")
+RESTARTS = {"repaired": Scope.CRACK, "replaced": Scope.PART}
+"""The results after which a new crack starts, and the widest scope of the variables that each draws anew."""
 LENGTH = Domain("length", low=0)
 
 
@@ -76,6 +75,8 @@ class Inspection:
             self.sizing_bias
         ):
             raise InputError("size, length, their sd and sizing_bias must be numbers")
+        if self.sizing_bias and self.sizing_sd is None and self.length_sd is None:
+            announce([unsafe("input-unused", f"A '{self.result}' result has no size, so its sizing_bias is not used.")])
         if self.pod is not None and not isinstance(self.pod, POD):
             raise InputError(f"pod must be a POD curve, not {self.pod!r}")
 
@@ -109,11 +110,6 @@ class Inspection:
         """Whether it says more of the crack than that the part was whole, or broken."""
         return self.result in ("not-found", "found", "sized")
 
-    def check_depth_only(self) -> None:
-        """Refuse a length, for an analysis that does not follow one."""
-        if self.sees_length:
-            raise InputError("this analysis follows only the depth of a crack, so it takes no length and no POD of one")
-
     def check_against(self, component: Component) -> None:
         """Refuse a size that a whole part cannot have."""
         if self.sees_length:
@@ -127,25 +123,22 @@ class Inspection:
             if critical is not None and size > (limit := critical.ppf(1) if is_random(critical) else critical):
                 raise InputError(f"the size, {size:g} mm, is beyond the critical size of {limit:g} mm")
 
-    def scores(self, sizes: Array, pod_u: Array, lengths: Array | None = None) -> tuple[Array, Array]:
-        """The log likelihood of ``(n, k)`` true sizes and lengths, and the misfit on the scale of a squared error."""
-        if lengths is None:
-            self.check_depth_only()
-            lengths = sizes
-        total = misfit = np.zeros(sizes.shape)
+    def terms(self, start: float = 0.0) -> list[Term]:
+        """All that it says of a crack which started so many cycles from new."""
+        age = self.cycles - start
+        if self.result == "failed":
+            return [Failed(age)]
+        found: list[Term] = [Survived(age)]
         if self.pod is not None:
-            total = self.pod.ln_chances(lengths if self.pod.measure == "length" else sizes, pod_u)[
-                self.result == "not-found"
-            ]
-            misfit = -2 * total
-        readings = [(*self.reading, sizes)] if self.result == "sized" and self.size else []
-        for value, sd, true in readings + ([(*self.length_reading, lengths)] if self.length else []):
-            error = ((value - true) / sd) ** 2
-            total, misfit = total - error / 2 - math.log(sd * math.sqrt(2 * math.pi)), misfit + error
-        if self.size_range and self.sizing_sd:
-            low, high = ((end - sizes) / self.sizing_sd for end in self.range_reading)
-            total, misfit = total + ln_normal_share(low, high), misfit + np.maximum(np.fmax(low, -high), 0) ** 2
-        return total, misfit
+            found.append((Missed if self.result == "not-found" else Detected)(age, self.pod))
+        if self.size is not None and self.sizing_sd is not None:
+            found.append(Measured(age, "depth", self.size, self.sizing_sd, self.sizing_bias))
+        if self.length is not None:
+            bias = self.sizing_bias if self.size is None else 0.0
+            found.append(Measured(age, "length", self.length, self.length_reading[1], bias))
+        if self.size_range and self.sizing_sd is not None:
+            found.append(WithinRange(age, *self.range_reading, self.sizing_sd))
+        return found
 
 
 def _checked_range(ends: tuple[float, float]) -> tuple[float, float]:
@@ -158,14 +151,40 @@ def _checked_range(ends: tuple[float, float]) -> tuple[float, float]:
     return low, high
 
 
-@np.errstate(all="ignore")
-def ln_normal_share(low: Array, high: Array) -> Array:
-    """ln P(low < Z < high), taken in the nearer tail so that it holds far out in either."""
-    mirrored = low > 0
-    outer, inner = log_ndtr(np.where(mirrored, -high, low)), log_ndtr(np.where(mirrored, -low, high))
-    return inner + np.log1p(-np.nan_to_num(np.exp(outer - inner)))
-
-
 def in_order(inspections: Iterable[Inspection]) -> tuple[Inspection, ...]:
     """Sort by cycles. Events at one count keep the order in which they are given."""
     return tuple(sorted(inspections, key=lambda one: one.cycles))
+
+
+def record_of(inspections: Iterable[Inspection]) -> Record:
+    """The terms of one part's results, crack by crack. A survival that a later one implies is left out."""
+    spans, start, end, restart, terms = list[Span](), 0.0, 0.0, None, list[Term]()
+    for one in in_order(inspections):
+        if any(isinstance(term, Failed) for term in terms[-1:]):
+            raise InputError("there is a result after its failure")
+        if one.result == "failed" and one.cycles == start:
+            raise InputError("a crack that failed at 0 cycles says nothing of its growth")
+        end = one.cycles
+        terms += one.terms(start)
+        if one.result in RESTARTS:
+            spans.append(Span(start, end, restart, _with_last_survival(terms)))
+            start, restart, terms = end, Restart(RESTARTS[one.result], one.new_size), []
+    return (*spans, Span(start, end, restart, _with_last_survival(terms)))
+
+
+def _with_last_survival(terms: list[Term]) -> tuple[Term, ...]:
+    last = next((term for term in reversed(terms) if isinstance(term, Survived)), None)
+    return tuple(term for term in terms if term is last or not isinstance(term, Survived))
+
+
+def check_depth_only(inspection: Inspection) -> None:
+    """Refuse a term that reads more than the depth and the life, for an analysis that follows only those."""
+    for name in {term.reads for term in inspection.terms()} - {"depth", "shortfall", "life"}:
+        raise InputError(f"this analysis follows only the depth of a crack, so it takes no {name} and no POD of one")
+
+
+def check_survivor(inspection: Inspection, component: Component) -> None:
+    """Refuse a result that a part still in service cannot have."""
+    if inspection.result == "failed":
+        raise InputError("a part that has failed has no remaining life to update")
+    inspection.check_against(component)

@@ -1,10 +1,10 @@
 """POD curves and the results of inspections as terms of a PyMC model."""
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from numbers import Real
-from typing import TypeVar
+from typing import NamedTuple, TypeVar, cast
 
 import numpy as np
 import pymc as pm
@@ -14,8 +14,21 @@ from scipy.special import log_ndtr
 
 from bayesfcg._kernels import Array
 from bayesfcg._parameters import Parametric, Value, is_random
+from bayesfcg.engine.terms import (
+    LIFE_SD,
+    Call,
+    Detected,
+    Failed,
+    Measured,
+    Missed,
+    Span,
+    Survived,
+    Term,
+    WithinRange,
+    ln_normal_share,
+)
 from bayesfcg.errors import InputError
-from bayesfcg.inspection.findings import Inspection, ln_normal_share
+from bayesfcg.inspection.findings import Inspection, check_depth_only, record_of
 from bayesfcg.inspection.pod.curves import POD
 from bayesfcg.inspection.tables import Findings
 from bayesfcg.loads import Load
@@ -27,8 +40,10 @@ from bayesfcg.tensors.growth import TensorLike, crack_size, cycles_to
 from bayesfcg.tensors.labels import check_order
 from bayesfcg.tensors.operation import elementwise
 
+Kind = TypeVar("Kind", bound=Term)
 Model = TypeVar("Model", bound=Parametric)
 _CERTAIN = 700.0  # the log odds of what a curve calls certain
+_KNOWN = (Survived, Failed, Detected, Missed, Measured, WithinRange)
 _FAR = 10 * LARGEST  # stands for the open end of a range, since an infinite one has no slope
 
 
@@ -54,17 +69,11 @@ def _log_odds_at(pod: POD, names: list[str], columns: Array) -> Array:
     return np.clip(found - missed, -_CERTAIN, _CERTAIN)[:, 0]
 
 
-@dataclass
-class _Crack:
-    """One crack of part number ``part``: the result that it started with, if any, and those that were found of it."""
+class _PartCrack(NamedTuple):
+    """One crack of part number ``part``."""
 
     part: int
-    origin: Inspection | None = None
-    results: list[Inspection] = field(default_factory=list)
-
-    def age(self, result: Inspection) -> float:
-        """Its cycles at one result."""
-        return result.cycles - (self.origin.cycles if self.origin else 0)
+    span: Span
 
 
 def observe_findings(
@@ -75,7 +84,7 @@ def observe_findings(
     load: Load,
     *,
     critical_size: TensorLike = LARGEST,
-    life_sd: TensorLike = 0.02,
+    life_sd: TensorLike = LIFE_SD,
     name: str = "findings",
 ) -> dict[str, TensorVariable]:
     """Add what was found of some parts to the ``pm.Model`` in context, and return the observed variables by kind.
@@ -110,21 +119,22 @@ def _histories(findings: Findings | Mapping[str, Sequence[Inspection]]) -> Mappi
     return histories
 
 
-def _cracks(histories: Mapping[str, Sequence[Inspection]], of_part: list[Parametric], load: Load) -> list[_Crack]:
+def _cracks(histories: Mapping[str, Sequence[Inspection]], of_part: list[Parametric], load: Load) -> list[_PartCrack]:
     cracks, individual = [], any(one.ndim for model in of_part for one in tensors(model).values())
     for number, (name, history) in enumerate(histories.items()):
-        cracks.append(_Crack(number))
-        for one in sorted(history, key=lambda one: one.cycles):
-            if any(earlier.result == "failed" for earlier in cracks[-1].results):
-                raise InputError(f"'{name}' has a result after its failure")
-            cracks[-1].results.append(one)
+        for one in history:
+            check_depth_only(one)
             if one.result == "replaced" and individual:
                 raise InputError(f"'{name}' was replaced, and the new part has its own parameters: list it as a part")
-            if one.result in ("repaired", "replaced"):
-                if load.sequential:
-                    raise InputError(f"'{name}' was {one.result}, but a crack cannot start midway in an ordered load")
-                cracks.append(_Crack(number, one))
-    return [crack for crack in cracks if crack.results]
+            if one.result in ("repaired", "replaced") and load.sequential:
+                raise InputError(f"'{name}' was {one.result}, but a crack cannot start midway in an ordered load")
+            for kind in {type(term) for term in one.terms()} - {*_KNOWN}:
+                raise InputError(f"'{name}' has a result of the kind {kind.__name__}, which has no form in PyMC")
+        try:
+            cracks += [_PartCrack(number, span) for span in record_of(history) if span.terms]
+        except InputError as error:
+            raise InputError(f"'{name}': {error}") from None
+    return cracks
 
 
 def _of_cracks(name: str, value: TensorLike, parts: np.ndarray, names: list[str]) -> TensorVariable:
@@ -143,13 +153,13 @@ def _with(model: Model, change: Callable[[str, Value], Value]) -> Model:
 
 
 def _starts(
-    cracks: list[_Crack], initial_size: TensorLike, own: Callable[[str, Value], TensorVariable], name: str
+    cracks: list[_PartCrack], initial_size: TensorLike, own: Callable[[str, Value], TensorVariable], name: str
 ) -> TensorVariable:
     start = pt.broadcast_to(own("initial_size", initial_size), (len(cracks),))
     by_size: dict[Value, list[int]] = {}
     for i, crack in enumerate(cracks):
-        if crack.origin:
-            by_size.setdefault(crack.origin.new_size, []).append(i)
+        if crack.span.restart:
+            by_size.setdefault(crack.span.restart.new_size, []).append(i)
     if by_size.pop(None, None) and not isinstance(initial_size, Real):
         raise InputError("a repair or a replacement needs a new_size here, since the initial size is not one number")
     for number, (size, places) in enumerate(by_size.items(), 1):
@@ -161,51 +171,59 @@ def _starts(
 
 
 def _observe_sizes(
-    cracks: list[_Crack], sizes_at: Callable[[Array], TensorVariable], name: str
+    cracks: list[_PartCrack], sizes_at: Callable[[Array], TensorVariable], name: str
 ) -> dict[str, TensorVariable]:
     """The hits, misses and readings."""
-    for one in (one for crack in cracks for one in crack.results):
-        one.check_depth_only()
-    seen = [(j, i, one) for i, crack in enumerate(cracks) for j, one in enumerate(crack.results) if one.sees_crack]
-    if not seen:
+    of_depth = [[term for term in crack.span.terms if term.reads == "depth"] for crack in cracks]
+    times = [{cycles: row for row, cycles in enumerate(dict.fromkeys(term.cycles for term in own))} for own in of_depth]
+    if not (seen := [(times[i][term.cycles], i, term) for i, own in enumerate(of_depth) for term in own]):
         return {}
-    rows, columns, results = zip(*seen, strict=True)
+    rows, columns, terms = zip(*seen, strict=True)
     ages, observed = np.zeros((max(rows) + 1, len(cracks))), {}
-    ages[rows, columns] = [cracks[i].age(one) for _, i, one in seen]
+    ages[rows, columns] = [term.cycles for term in terms]
     sizes = sizes_at(ages)[np.array(rows), np.array(columns)]
-    by_pod: dict[POD, list[int]] = {}
-    for i, one in enumerate(results):
-        if one.pod:
-            by_pod.setdefault(one.pod, []).append(i)
-    if by_pod:
-        odds = [
-            _log_odds(pod, sizes[np.array(own)], f"{name}_pod_{n}") for n, (pod, own) in enumerate(by_pod.items(), 1)
-        ]
-        places = np.concatenate(list(by_pod.values()))
-        calls = [int(results[i].result != "not-found") for i in np.sort(places)]
-        observed["found"] = pm.Bernoulli(
-            f"{name}_found", logit_p=pt.concatenate(odds)[np.argsort(places)], observed=calls
-        )
-    if sized := [i for i, one in enumerate(results) if one.result == "sized"]:
-        biases, readings = np.array([(results[i].sizing_bias, results[i].size) for i in sized], float).T
-        sd = _sizing_sds([results[i] for i in sized])
-        observed["size"] = pm.Normal(f"{name}_size", sizes[np.array(sized)] + biases, sd, observed=readings)
-    if ranged := [i for i, one in enumerate(results) if one.size_range]:
-        observed["range"] = _observe_ranges([results[i] for i in ranged], sizes[np.array(ranged)], name)
+    if calls := _of_kind(terms, Call):
+        observed["found"] = _observe_calls(calls, sizes, name)
+    if sized := _of_kind(terms, Measured):
+        biases, readings = np.array([(term.bias, term.value) for term in sized.values()], float).T
+        sd = _sizing_sds([term.sd for term in sized.values()])
+        observed["size"] = pm.Normal(f"{name}_size", sizes[np.array([*sized])] + biases, sd, observed=readings)
+    if ranged := _of_kind(terms, WithinRange):
+        observed["range"] = _observe_ranges([*ranged.values()], sizes[np.array([*ranged])], name)
     return observed
 
 
-def _sizing_sds(results: list[Inspection]) -> TensorVariable:
-    sds = {sd: i for i, sd in enumerate(dict.fromkeys(one.sizing_sd for one in results))}
-    return pt.stack([pt.as_tensor(sd).astype("float64") for sd in sds])[[sds[one.sizing_sd] for one in results]]
+def _of_kind(terms: Sequence[Term], kind: type[Kind]) -> dict[int, Kind]:
+    return {i: term for i, term in enumerate(terms) if isinstance(term, kind)}
 
 
-def _observe_ranges(results: list[Inspection], sizes: TensorVariable, name: str) -> TensorVariable:
+def _observe_calls(calls: dict[int, Call], sizes: TensorVariable, name: str) -> TensorVariable:
+    """Whether each inspection, by its place among the ``sizes``, called a crack."""
+    by_curve: dict[Hashable, list[int]] = {}
+    for i, call in calls.items():
+        by_curve.setdefault(call.curve.identity, []).append(i)
+    odds = [
+        _log_odds(cast(POD, calls[own[0]].curve), sizes[np.array(own)], f"{name}_pod_{number}")
+        for number, own in enumerate(by_curve.values(), 1)
+    ]
+    order, hits = (
+        np.argsort(np.concatenate([*by_curve.values()])),
+        [int(type(one) is Detected) for one in calls.values()],
+    )
+    return pm.Bernoulli(f"{name}_found", logit_p=pt.concatenate(odds)[order], observed=hits)
+
+
+def _sizing_sds(given: list[Value]) -> TensorVariable:
+    sds = {sd: i for i, sd in enumerate(dict.fromkeys(given))}
+    return pt.stack([pt.as_tensor(sd).astype("float64") for sd in sds])[[sds[one] for one in given]]
+
+
+def _observe_ranges(terms: list[WithinRange], sizes: TensorVariable, name: str) -> TensorVariable:
     """That each reading fell within its range."""
-    lows, highs = np.clip([one.range_reading for one in results], -_FAR, _FAR).T
-    sd = _sizing_sds(results)
+    lows, highs = np.clip([(term.low, term.high) for term in terms], -_FAR, _FAR).T
+    sd = _sizing_sds([term.sd for term in terms])
     odds = elementwise(_log_odds_within, (lows - sizes) / sd, (highs - sizes) / sd)
-    return pm.Bernoulli(f"{name}_range", logit_p=odds, observed=np.ones(len(results), int))
+    return pm.Bernoulli(f"{name}_range", logit_p=odds, observed=np.ones(len(terms), int))
 
 
 def _log_odds_within(scores: Array) -> Array:
@@ -214,17 +232,24 @@ def _log_odds_within(scores: Array) -> Array:
 
 
 def _observe_ends(
-    cracks: list[_Crack], ln_life: TensorVariable, sd: TensorLike, name: str
+    cracks: list[_PartCrack], ln_life: TensorVariable, sd: TensorLike, name: str
 ) -> dict[str, TensorVariable]:
-    """Whether each crack failed at its last result, or outlived it."""
-    ages, observed = np.array([crack.age(crack.results[-1]) for crack in cracks], float), {}
-    failed = np.array([crack.results[-1].result == "failed" for crack in cracks])
-    if np.any(failed & (ages == 0)):
-        raise InputError("a crack that failed at 0 cycles says nothing of its growth")
-    if failed.any():
-        observed["failed"] = pm.LogNormal(f"{name}_failed", ln_life[np.flatnonzero(failed)], sd, observed=ages[failed])
-    if (whole := np.flatnonzero(~failed & (ages > 0))).size:
-        scores = (ln_life[whole] - np.log(ages[whole])) / sd
+    """When each crack failed, and when it was last known to be whole."""
+    failed, whole = (
+        {
+            i: term.cycles
+            for i, crack in enumerate(cracks)
+            for term in crack.span.terms
+            if type(term) is kind and term.cycles
+        }
+        for kind in (Failed, Survived)
+    )
+    observed = {}
+    if failed:
+        ages = np.array([*failed.values()], float)
+        observed["failed"] = pm.LogNormal(f"{name}_failed", ln_life[np.array([*failed])], sd, observed=ages)
+    if whole:
+        scores = (ln_life[np.array([*whole])] - np.log([*whole.values()])) / sd
         # A logistic of the same variance: its tail is a straight line, where a normal's would be a wall.
         odds = scores * np.pi / np.sqrt(3)
         observed["survived"] = pm.Bernoulli(f"{name}_survived", logit_p=odds, observed=np.ones(len(whole), int))

@@ -6,8 +6,9 @@ from dataclasses import dataclass, field, replace
 from typing import TypeVar
 
 from bayesfcg._parameters import Value
+from bayesfcg.engine.terms import Record
 from bayesfcg.errors import InputError, announce
-from bayesfcg.inspection.findings import RESTARTS, Inspection
+from bayesfcg.inspection.findings import RESTARTS, Inspection, record_of
 from bayesfcg.inspection.pod.curves import POD
 from bayesfcg.io.columns import squash
 from bayesfcg.io.grid import listing, quote
@@ -81,6 +82,13 @@ class Findings:
                 f"this crack has a depth and a length, and the column {quote(self.length_header)} may be either. Write "
                 f"columns = {{ length = {header} }} for the length, or {{ size = {header} }} for the depth"
             )
+
+    def record(self, name: str) -> Record:
+        """The terms of one component's results."""
+        try:
+            return record_of(self.histories[name])
+        except InputError as error:
+            raise InputError(f"{self.places[name][-1]}: {error}") from None
 
     def check(self, name: str, check: Callable[[Inspection], None]) -> None:
         """Apply a check to each result of a component, and give its error the result's place."""
@@ -224,9 +232,7 @@ def _inspection(entry: Entry, outcome: Outcome, methods: _Methods, new_size: Val
     if result not in _LOOKS:
         return Inspection(entry.cycles, result, size=size, new_size=new_size if result in RESTARTS else None)
     pod = methods.pods[entry.method] if detected else None
-    if entry.length and not size_range:
-        result = "sized" if result == "found" else result
-    if result != "sized" and not size_range and not entry.length:
+    if result != "sized" and not size_range:
         return Inspection(entry.cycles, result, size=size, pod=pod)
     if size_range and detected and pod is None:
         raise InputError("a 'found' result needs a pod")

@@ -136,8 +136,5 @@ def misshapen(grid: Grid, top: int, rows: list[int], found: Found) -> tuple[dict
                 faults[number] = f"{count}; a number or a name with a comma in it needs quotation marks"
         elif any(row[width:]):
             faults[number] = count
-    warning = unsafe(
-        "short-rows",
-        f"{grid.name}: {len(short)} of the lines have fewer cells than the header; check that none is left out",
-    )
-    return faults, ((f"{warning} (the first is {grid.place(short[0])})",) if short else ())
+    said = f"{grid.name}: {len(short)} of the lines have fewer cells than the header; check that none is left out"
+    return faults, ((unsafe("short-rows", f"{said} (the first is {grid.place(short[0])})"),) if short else ())

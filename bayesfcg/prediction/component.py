@@ -11,12 +11,14 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from bayesfcg._kernels import Array, column
+from bayesfcg._kernels import Array
 from bayesfcg._parameters import Domain, Parametric, Value, is_random, median, parameter, setting
 from bayesfcg._spread import Executor
+from bayesfcg._variables import Variables
+from bayesfcg.engine.belief import Belief
 from bayesfcg.engine.crack_history import CrackHistory
 from bayesfcg.engine.parts import Parts
-from bayesfcg.engine.peaks import FlightPeaks
+from bayesfcg.engine.service_model import ServiceModel
 from bayesfcg.errors import InputError, suggest
 from bayesfcg.loads import ConstantLoad, Load
 from bayesfcg.mechanics.criteria import YIELDING
@@ -24,21 +26,19 @@ from bayesfcg.mechanics.geometries import ConstantGeometry, Geometry
 from bayesfcg.mechanics.laws import GrowthCurve, GrowthLaw
 from bayesfcg.mechanics.laws.base import rates
 from bayesfcg.mechanics.profiles import ResidualProfile
-from bayesfcg.prediction.belief import Belief, Prior
 from bayesfcg.prediction.failure import FailureProbability
 from bayesfcg.prediction.failure_curve import FailureCurve, failure_curve
 from bayesfcg.prediction.forecasts import LifeDistribution, SizeForecast, check_cycles, mode_shares
-from bayesfcg.prediction.inferred_flaw import OTHER_GROWTH, OWN, FlawPosterior, faster, origin_of
 from bayesfcg.prediction.inputs import Inputs
 from bayesfcg.prediction.life_surface import LifeSurface, life_surface
 from bayesfcg.prediction.methods import Effort, failure_probability
+from bayesfcg.prediction.part_distribution import PartDistribution
 from bayesfcg.prediction.population import Population
-from bayesfcg.prediction.scopes import Scope, scatter_scopes
 from bayesfcg.prediction.sensitivity import sensitivity
+from bayesfcg.prediction.shared import Shared
 from bayesfcg.prediction.validity import usual_points, warnings_about
 from bayesfcg.reliability import SobolIndices
-from bayesfcg.reliability.quasi_random import over_samples
-from bayesfcg.scatter import RandomVariable, Scatter
+from bayesfcg.scatter import Scatter
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,6 +89,7 @@ class Component(Parametric):
     residual_stress: Value = parameter("stress", default=None)
     scatter: Scatter | None = setting(default=None)
     correlations: Sequence[tuple[str, str, float]] = setting(default=())
+    _shared: Shared | None = setting(default=None, repr=False)
 
     __eq__, __hash__ = object.__eq__, object.__hash__
 
@@ -173,19 +174,12 @@ class Component(Parametric):
 
         if (tuned := self.load.tuned(damage)) is not self.load:
             object.__setattr__(self, "load", tuned)
-            for cached in ("inputs", "_layout", "variables"):
-                vars(self).pop(cached, None)
+            del vars(self)["_distribution"]
 
     @property
     def population(self) -> Population | None:
         """What a calibration found, if the growth model is one."""
         return getattr(self.growth, "population", None)
-
-    @property
-    def _flaw(self) -> FlawPosterior | None:
-        """The joint posterior of the flaws and of this growth model, if the initial size comes from one."""
-        origin = origin_of(self.initial_size)
-        return origin if origin and origin.growth == (self.population or self.growth) else None
 
     @cached_property
     def light(self) -> "Component":
@@ -193,101 +187,43 @@ class Component(Parametric):
         if self.population is None:
             return self
         light = copy.copy(self)
-        for cached in ("inputs", "belief"):  # they refer to the whole component
+        for cached in ("_distribution", "belief"):  # they refer to the whole component
             vars(light).pop(cached, None)
         vars(light).update(growth=SimpleNamespace(population=self.population), light=light)
         return light
 
     @cached_property
+    def _distribution(self) -> PartDistribution:
+        return PartDistribution.of(self, self._shared or Shared())
+
+    @property
     def inputs(self) -> Inputs:
         """The parameters that are distributions. They take the first of the `variables`."""
-        load = self.load if self.residual_stress is None else self.load.with_compression()
-        owners: dict[str, Parametric] = {"geometry": self.geometry, "load": load, "component": self}
-        if retardation := getattr(self.load, "retardation", None):
-            owners["retardation"] = retardation
-        if isinstance(self.residual_stress, ResidualProfile):
-            owners["residual_stress"] = self.residual_stress
-        if self.population is None:
-            owners = {"law": self.growth, "scatter": self.scatter or RandomVariable(), **owners}
-        return Inputs.of(owners, self.correlations)
+        return self._distribution.inputs
 
-    @cached_property
-    def _layout(self) -> list[tuple[str, Scope]]:
-        """The name and the scope of each variable: the inputs, a posterior, the scatter, peaks, and the load's own."""
-        inputs, population = self.inputs, self.population
-        scatter = population.scatter if population else self.scatter or RandomVariable()
-        varying = scatter.variables(calibrated=population is not None)
-        owned = [Scope.SERVICE if owner == "load" else Scope.PART for owner, _ in inputs.places]
-        return [
-            *zip(inputs.names, owned, strict=True),
-            *[("posterior", Scope.MATERIAL)] * ((population.dimension if population else 0) + OWN * bool(self._flaw)),
-            *zip(varying, scatter_scopes(varying), strict=True),
-            *[("peak stress", Scope.CRACK)] * (self.peak_stress is not None),
-            *((name, Scope.CRACK if name in self.load.memoryless else Scope.SERVICE) for name in self.load.variables()),
-        ]
+    @property
+    def layout(self) -> Variables:
+        """The `variables` in blocks, with their scopes and their dependence."""
+        return self._distribution.variables
 
-    @cached_property
+    @property
     def variables(self) -> list[str]:
         """The name of each standard normal variable. The variables of a group, such as a field, share a name."""
-        return [name for name, _ in self._layout]
-
-    @cached_property
-    def scopes(self) -> np.ndarray:
-        """The `Scope` of each of the `variables`."""
-        return np.array([scope for _, scope in self._layout], int)
+        return self.layout.names
 
     @cached_property
     def belief(self) -> Belief:
         """The distribution of the parts that every forecast is made from."""
-        return Prior(self.light.realise, self.dimension)
+        return Belief(ServiceModel.of(self.light))
 
     @property
     def dimension(self) -> int:
         """The number of standard normal variables that describe one part."""
-        return len(self.variables)
+        return self.layout.dimension
 
     def realise(self, u: Array) -> Parts:
         """The parts at ``(n, dimension)`` standard normal points."""
-        return self._parts(self.inputs, u)
-
-    def _after_findings(self, u: Array) -> Array:
-        """The points with the material's variables moved to the posterior of `_flaw`, if there is one."""
-        if (flaw := self._flaw) is None:
-            return u
-        moved, material = np.array(u, float), self.scopes == Scope.MATERIAL
-        moved[:, material] = flaw.map.from_standard(u[:, material])
-        return moved
-
-    def _parts(self, inputs: Inputs, u: Array) -> Parts:
-        first, u = len(inputs.names), self._after_findings(u)
-        owners, fit = inputs.realise(u[:, :first]), None
-        if self.population is not None:
-            shared = self.population.values(u[:, first : first + self.population.dimension])
-            owners["law"], owners["scatter"], fit = self.population.models(shared, self.load)
-            first += self.population.dimension
-        own = owners["component"]
-        if flaw := self._flaw:
-            scores = u[:, : len(inputs.names)] @ inputs.joint.normal_factor[inputs.names.index("initial_size")]
-            own = own.sampled({"initial_size": flaw.sizes(u[:, first : first + OWN], scores)})
-            owners["law"], first = faster(owners["law"], u[:, first + OWN - 1]), first + OWN
-        size, toughness = (math.inf if value is None else value for value in (own.critical_size, own.toughness))
-        last = self.dimension - len(self.load.variables())
-        variation = owners["scatter"].realise(u[:, first : last - (self.peak_stress is not None)], fit)
-        strength = None if own.modulus is None else (own.yield_stress, own.tensile_strength, own.modulus)
-        models = owners["law"], owners["geometry"], owners["load"].realise(u[:, last:]), variation
-        parts = Parts(
-            *models,
-            column(own.initial_size, len(u)),
-            size,
-            toughness,
-            strength,
-            owners.get("retardation"),
-            residual_stress=owners.get("residual_stress", own.residual_stress),
-            plateau=self.yielding == "plateau",
-        )
-        if self.peak_period is None:
-            return parts
-        return replace(parts, peaks=FlightPeaks.at(self.peak_stress, self.peak_period, u[:, last - 1]))
+        return self._distribution.parts(u)
 
     def lives(self, u: Array) -> Array:
         """Cycles to failure at ``(n, dimension)`` standard normal points."""
@@ -304,31 +240,9 @@ class Component(Parametric):
     @cached_property
     def warnings(self) -> tuple[str, ...]:
         """Reasons not to trust any prediction for this component, such as extrapolation beyond the tests."""
-        inherited = self.population.warnings if self.population else ()
-        coverage = self.population.coverage if self.population else None
-        return (
-            *inherited,
-            *self._input_warnings(),
-            *warnings_about(self.realise(usual_points(self.dimension)), coverage),
-        )
-
-    def _input_warnings(self) -> list[str]:
-        found = self.inputs.warnings() + [OTHER_GROWTH] * bool(origin_of(self.initial_size) and not self._flaw)
-        if drawn := self.inputs.joint.drawn:
-            from bayesfcg.prediction.draws import lost_dependence, map_warnings  # SciPy's distributions import slowly
-
-            def lives(own: bool) -> Array:
-                inputs = replace(self.inputs, smooth=not own)
-                return over_samples(
-                    lambda u: CrackHistory.of(self._parts(inputs, u), with_sizes=False).life,
-                    self.dimension,
-                    8192,
-                    seed=0,
-                )
-
-            found += map_warnings(min(len(group.draws) for _, group in drawn), lives)
-            found += lost_dependence([([self.inputs.names[i] for i in own], group.draws) for own, group in drawn])
-        return found
+        inherited = [warning for one in (self.population, self._shared) if one for warning in one.warnings]
+        coverage, usual = self.population.coverage if self.population else None, usual_points(self.dimension)
+        return (*inherited, *self._distribution.warnings(), *warnings_about(self.realise(usual), coverage))
 
     def life(self, samples: int = 65_536, seed: int = 1) -> LifeDistribution:
         """The predictive distribution of the cycles that remain: from new, or after the last inspection."""
@@ -408,22 +322,13 @@ class Component(Parametric):
 
     def values_at(self, u: Array) -> dict[str, Array]:
         """`inputs_at` for ``(n, dimension)`` points. An inferred flaw adds the parameters of its distribution."""
-        first, u = len(self.inputs.names), self._after_findings(u)
-        values = dict(zip(self.inputs.names, self.inputs.joint.from_standard(u[:, :first]).T, strict=True))
-        if self.population is not None:
-            shared = self.population.values(u[:, first : first + self.population.dimension])
-            values |= {name: value for name, value in shared.items() if value.ndim == 1}
-            first += self.population.dimension
-        if self._flaw:
-            median, sigma, shift = u[:, first : first + OWN].T
-            values |= {"flaw.median": np.exp(median), "flaw.sigma": np.exp(sigma), "ln_rate_shift": shift}
-        return values
+        return self._distribution.values(u)
 
     def importance(self, alpha: Array) -> Array:
         """Each variable's share of a unit direction, free of the order in which correlated inputs are listed.
 
         This is the square of Der Kiureghian's vector γ, the direction's gradient in the correlated normal variables.
         """
-        first = len(self.inputs.names)
-        gamma = np.concatenate([self.inputs.correlated_gradient(alpha[:first]), alpha[first:]])
+        gamma, own = np.array(alpha, float), self.layout.columns(lambda one: one.owner == "inputs")
+        gamma[own] = self.inputs.correlated_gradient(alpha[own])
         return gamma**2 / np.sum(gamma**2)

@@ -7,7 +7,6 @@ import numpy as np
 from scipy.special import log_ndtr, ndtr
 
 from bayesfcg._kernels import Array
-from bayesfcg._parameters import Value
 from bayesfcg.errors import unsafe
 from bayesfcg.mechanics.laws import GrowthLaw
 from bayesfcg.prediction.population import Population
@@ -37,13 +36,6 @@ def standard_cdf(family: str, t: Array) -> Array:
     return ndtr(t) if family == "lognormal" else -np.expm1(-np.exp(np.minimum(t + _LN_LN_2, 50)))
 
 
-def faster(law: GrowthLaw, shift: Array | float) -> GrowthLaw:
-    """A sampled law with ``shift`` added to its ln da/dN."""
-    if law.ln_C is not None:
-        return law.sampled({"ln_C": law.ln_C + shift})
-    return law.sampled({"C": (1.0 if law.C is None else law.C) * np.exp(shift)})  # a growth curve needs no C
-
-
 @dataclass(frozen=True, eq=False)
 class FlawPosterior:
     """The ``origin`` of an inferred distribution of flaws. A component with the same ``growth`` follows all of it.
@@ -63,9 +55,3 @@ class FlawPosterior:
         """The flaws in mm at these standard normal scores."""
         t = scores if self.family == "lognormal" else np.log(np.maximum(-log_ndtr(-scores), 1e-300)) - _LN_LN_2
         return np.exp(np.clip(own[:, 0] + np.exp(own[:, 1]) * t, -50, 50))
-
-
-def origin_of(size: Value) -> FlawPosterior | None:
-    """The posterior that an initial size comes from, if any."""
-    origin = getattr(getattr(size, "dist", None), "origin", None)
-    return origin if isinstance(origin, FlawPosterior) else None

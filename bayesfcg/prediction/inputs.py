@@ -8,6 +8,7 @@ import numpy as np
 
 from bayesfcg._kernels import Array
 from bayesfcg._parameters import Parametric, refuse_tensors
+from bayesfcg._variables import Block, Scope
 from bayesfcg.errors import InputError, suggest, unsafe, unsupported
 from bayesfcg.loads import ConstantLoad
 from bayesfcg.reliability import Joint
@@ -26,22 +27,30 @@ class Inputs:
     owners: Mapping[str, Parametric]
     places: list[tuple[str, str]]
     names: list[str]
+    blocks: list[Block]
     joint: Joint
     smooth: bool = True
 
     @classmethod
-    def of(cls, owners: Mapping[str, Parametric], correlations: Iterable[tuple[str, str, float]]) -> Self:
+    def of(
+        cls, owners: Mapping[str, Parametric], correlations: Iterable[tuple[str, str, float]], shared: Collection[str]
+    ) -> Self:
         """Join the distributions with the Pearson ``correlations``, each given as two names and a coefficient."""
         refuse_tensors(*owners.values(), advice="sample the model, and give its draws through Draws")
         places = [(owner, name) for owner, part in owners.items() for name in part.uncertain()]
         plain = [name for _, name in places]
         names = [name if plain.count(name) == 1 else f"{owner}.{name}" for owner, name in places]
         marginals = [getattr(owners[owner], name) for owner, name in places]
+        blocks = [
+            Block(name, Scope.FLEET if name in shared else _scope(*place))
+            for name, place in zip(names, places, strict=True)
+        ]
+        widest_first = sorted(range(len(blocks)), key=lambda i: blocks[i].scope)
         try:
-            joint = Joint(marginals, _matrix(names, correlations), names)
+            joint = Joint(marginals, _matrix(names, correlations), names, order=widest_first)
         except InputError as error:
             raise InputError(f"correlations: {error}" if correlations else str(error)) from None
-        return cls(owners, places, names, joint)
+        return cls(owners, places, names, blocks, joint)
 
     def realise(self, u: Array) -> dict[str, Any]:
         """Each owner with its distributions replaced by their values at the standard normal points ``u``."""
@@ -49,6 +58,10 @@ class Inputs:
         for i, (owner, name) in enumerate(self.places):
             values[owner][name] = x[:, i]
         return {owner: part.sampled(values[owner]) if values[owner] else part for owner, part in self.owners.items()}
+
+    def values(self, u: Array) -> dict[str, Array]:
+        """The same values by name."""
+        return dict(zip(self.names, self.joint.from_standard(u).T, strict=True))
 
     @property
     def links(self) -> list[tuple[str, str]]:
@@ -59,11 +72,9 @@ class Inputs:
         """Turn a gradient in independent standard normal space into one in the inputs' own normal scores."""
         return np.linalg.solve(self.joint.normal_factor.T, gradient)
 
-    def projection(self, owner: str, names: Collection[str] = ()) -> Array:
-        """The matrix that projects standard normal points on what an owner's values, and the named ones, depend on."""
-        chosen = [place[0] == owner or name in names for place, name in zip(self.places, self.names, strict=True)]
-        rows = self.joint.normal_factor[chosen]
-        return rows.T @ np.linalg.solve(rows @ rows.T, rows)
+    def score_of(self, name: str) -> Array:
+        """The weights of the independent variables in one input's normal score."""
+        return self.joint.normal_factor[self.names.index(name)]
 
     def warnings(self) -> list[str]:
         """A warning for each distribution with a notable share of impossible values, or that is a likely mistake."""
@@ -91,6 +102,12 @@ class Inputs:
                     )
                 )
         return found
+
+
+def _scope(owner: str, name: str) -> Scope:
+    if (owner, name) == ("component", "initial_size"):
+        return Scope.CRACK
+    return Scope.STRUCTURE if owner == "load" else Scope.PART
 
 
 def _matrix(names: list[str], correlations: Iterable[tuple[str, str, float]]) -> Array | None:

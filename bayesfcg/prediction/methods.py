@@ -16,12 +16,9 @@ from bayesfcg.prediction.credible_interval import first_order_interval, interval
 from bayesfcg.prediction.failure import FailureProbability, check_method, design_of
 from bayesfcg.prediction.forecasts import check_cycles, mode_shares
 from bayesfcg.prediction.life_surface import life_surface
-from bayesfcg.prediction.scopes import ungrouped
 from bayesfcg.reliability.limit_state import Function
-from bayesfcg.reliability.mixture import Mixture
 from bayesfcg.reliability.second_order import check_sorm_size
 from bayesfcg.reliability.simulation import Progress, check_cov, child_generator
-from bayesfcg.reliability.weighed_subset import weighed_subset
 
 if TYPE_CHECKING:
     from bayesfcg.prediction.component import Component
@@ -61,7 +58,7 @@ def failure_probability(part: "Component", cycles: float, method: str, effort: E
         return life_surface(part).failure_probability(
             cycles, cov=effort.cov, seed=effort.seed, progress=effort.progress
         )
-    if belief.seen and cycles <= belief.now:
+    if not belief.model.is_new and cycles <= belief.now:
         past = unsafe(
             "cycles-already-survived",
             f"The part is known to have survived to its last inspection, at {belief.now:,.0f} cycles, so its pf is 0. "
@@ -105,7 +102,7 @@ def _simulate(
     if method == "subset" and part.load.variables():  # a process has more ways to fail than a mixture can hold
         found = reliability.subset_simulation(g, space, cov, seed, progress=progress, given=given)
     elif method == "subset":
-        found = weighed_subset(g, _first_mixture(part), given, cov, seed, progress)
+        found = part.belief.failure_probability(cycles, cov, seed, progress)
     elif method == "monte-carlo":
         found = reliability.monte_carlo(
             g, space, cov, seed, effort.samples, progress=progress, executor=effort.executor, given=given
@@ -132,14 +129,8 @@ def _simulate(
     return result, warnings + more
 
 
-def _first_mixture(part: "Component") -> Mixture:
-    if given := part.belief.posterior:
-        return Mixture.around(given.particles.u, given.leading)
-    return Mixture.wide(part.dimension, ungrouped(part.variables))
-
-
 def _posterior_columns(part: "Component") -> np.ndarray:
-    return np.flatnonzero(np.array(part.variables, str) == "posterior")
+    return part.layout.columns(lambda one: one.name == "posterior")
 
 
 def _with_interval(
@@ -157,7 +148,7 @@ def _starts(part: "Component", seed: int) -> Array:
     if not isinstance(part.load, SpectralLoad):
         return np.empty((0, part.dimension))
     pulses, starts = part.load.pulses(), np.zeros((4, part.dimension))
-    own = np.array(part.variables) == part.load.variables()[0]
+    own = part.layout.columns(lambda one: one.owner == "load")
     starts[:, own] = np.vstack([5 * pulses, child_generator(seed, 0).standard_normal(pulses.shape)])
     return starts
 

@@ -10,7 +10,7 @@ from scipy.special import ndtr
 
 from bayesfcg._display import Shown
 from bayesfcg.errors import InputError, unsafe
-from bayesfcg.reliability.limit_state import Function, LimitState, Variables
+from bayesfcg.reliability.limit_state import Function, LimitState, RandomVariables
 from bayesfcg.reliability.simulation import whole_number
 
 _FARTHEST = 37.5  # Φ(-37.5) is about the smallest double
@@ -59,7 +59,7 @@ class _Point(NamedTuple):
 
 @np.errstate(all="ignore")
 def form(
-    g: Function, variables: Variables, *, starts: ArrayLike = (), max_iterations: int = 200, seed: int = 1
+    g: Function, variables: RandomVariables, *, starts: ArrayLike = (), max_iterations: int = 200, seed: int = 1
 ) -> FormResult:
     """Find the design point by the improved HL-RF iteration (Zhang and Der Kiureghian, 1995).
 

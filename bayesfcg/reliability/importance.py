@@ -7,7 +7,7 @@ from scipy.special import log_ndtr, logsumexp, softmax
 
 from bayesfcg.errors import InputError, unsafe
 from bayesfcg.reliability.first_order import FormResult
-from bayesfcg.reliability.limit_state import Function, LimitState, Variables
+from bayesfcg.reliability.limit_state import Function, LimitState, RandomVariables
 from bayesfcg.reliability.multistart import design_points
 from bayesfcg.reliability.simulation import (
     KEPT_POINTS,
@@ -27,7 +27,7 @@ _HEAVY = 0.5  # weights whose tail has a larger Pareto index have no variance
 @np.errstate(all="ignore")
 def importance_sampling(
     g: Function,
-    variables: Variables,
+    variables: RandomVariables,
     cov: float = 0.05,
     seed: int = 1,
     centres: Sequence[FormResult] | None = None,

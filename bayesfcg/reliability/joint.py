@@ -64,11 +64,15 @@ class Joint:
         The Pearson correlation matrix of the variables themselves. Without it they are independent.
     names
         What error messages call the variables.
+    order
+        The places of the variables, in the order in which each depends on the coordinates of those before it. By
+        default they are in that order. It does not change their distribution.
     """
 
     marginals: Sequence[Any]
     correlation: ArrayLike | None = None
     names: Sequence[str] | None = None
+    order: Sequence[int] | None = field(default=None, kw_only=True)
     _factor: np.ndarray | None = field(init=False, repr=False, default=None)
     _groups: list[tuple[str | None, np.ndarray, np.ndarray]] = field(init=False, repr=False, default_factory=list)
     drawn: list[tuple[list[int], DrawnGroup]] = field(init=False, repr=False, default_factory=list)
@@ -84,14 +88,28 @@ class Joint:
             columns = np.array([i for i in own if parsed[i][0] == family])
             self._groups.append((family, columns, np.array([parsed[i][1] for i in columns]).T.copy()))
         if self.correlation is not None:
-            object.__setattr__(self, "_factor", normal_factor(self.marginals, self.correlation, names))
+            object.__setattr__(self, "_factor", self._in_order(normal_factor(self.marginals, self.correlation, names)))
+
+    @property
+    def _order(self) -> list[int]:
+        if self.order is not None and sorted(self.order) != list(range(self.dimension)):
+            raise InputError(f"order must hold each of the {self.dimension} places once, counted from 0")
+        return list(range(self.dimension) if self.order is None else self.order)
+
+    def _in_order(self, factor: np.ndarray) -> np.ndarray:
+        """The Cholesky factor of the same correlation, for the variables in their ``order``."""
+        if (order := self._order) == sorted(order):
+            return factor
+        places, found = np.ix_(order, order), np.empty_like(factor)
+        found[places] = np.linalg.cholesky((factor @ factor.T)[places])
+        return found
 
     def _gather_draws(self, names: list[str]) -> list[int]:
         """Fill in ``drawn``, and return the other variables."""
         origins = [getattr(marginal.dist, "origin", None) for marginal in self.marginals]
         sources = [getattr(origin, "draws", None) for origin in origins]
         for source in dict.fromkeys(one for one in sources if one is not None):
-            columns = [i for i, other in enumerate(sources) if other is source]
+            columns = [i for i in self._order if sources[i] is source]
             self.drawn.append((columns, source.joint([origins[i].key for i in columns])))  # type: ignore[union-attr]
             for i in columns if self.correlation is not None else ():
                 if np.count_nonzero(np.asarray(self.correlation)[i]) > 1:
@@ -106,7 +124,7 @@ class Joint:
     @property
     def links(self) -> np.ndarray:
         """``(pairs, 2)`` places of variables that depend on each other."""
-        return np.argwhere(np.tril(self.normal_factor, -1) != 0)
+        return np.argwhere((self.normal_factor != 0) & ~np.eye(self.dimension, dtype=bool))
 
     @property
     def normal_factor(self) -> np.ndarray:

@@ -9,7 +9,7 @@ from bayesfcg.errors import InputError
 from bayesfcg.reliability.joint import Joint, StandardMap
 
 Function = Callable[[np.ndarray], np.ndarray]
-Variables = Sequence[Any] | StandardMap
+RandomVariables = Sequence[Any] | StandardMap
 
 
 class LimitState:
@@ -19,7 +19,7 @@ class LimitState:
     an array of points within 16 MB.
     """
 
-    def __init__(self, g: Function, variables: Variables) -> None:
+    def __init__(self, g: Function, variables: RandomVariables) -> None:
         if not isinstance(variables, StandardMap | Iterable):
             raise InputError(
                 "variables must be a list of frozen scipy.stats distributions, "

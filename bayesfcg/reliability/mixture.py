@@ -1,7 +1,7 @@
 """An importance-sampling density that is a mixture of transported Student's t laws."""
 
 import math
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -9,30 +9,13 @@ import numpy as np
 from bayesfcg._kernels import Array, on_threads
 from bayesfcg.reliability.smc import FARTHEST
 from bayesfcg.reliability.transport import Transport
+from bayesfcg.reliability.weighted_sample import WeightedSample
 
 _DEGREES = 8
 _WIDE = 2.5  # the scale of the component that explores; it puts one point in fifty beyond 6 standard deviations
 _DEFENSIVE = np.array([0.04, 0.08])  # the least shares of the prior's shape, and of that wide one
 _LEAST_SHARE, _MOST_COMPONENTS = 1e-3, 48
 _CHUNK = 4096  # points, so that the work stays in the cache
-
-
-@dataclass(frozen=True, eq=False)
-class WeightedSample:
-    """Standard normal points ``u``, drawn from another density, with ln of the prior over that density.
-
-    ``origins`` is ``(components, n)``: the probability that each point came from each component of a `Mixture`.
-    """
-
-    u: Array
-    ln_weights: Array
-    origins: np.ndarray | None = field(default=None, repr=False)
-
-    def posterior(self, ln_likelihood: Array) -> Array:
-        """The probability of each point, given its likelihood."""
-        ln_weights = self.ln_weights + ln_likelihood
-        weights = np.exp(ln_weights - ln_weights.max())
-        return weights / weights.sum()
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.linalg import norm
 
 from bayesfcg.reliability.first_order import FormResult, form, local_design_point
-from bayesfcg.reliability.limit_state import Function, LimitState, Variables
+from bayesfcg.reliability.limit_state import Function, LimitState, RandomVariables
 from bayesfcg.reliability.simulation import child_generator, whole_number
 from bayesfcg.reliability.subset import subset_simulation
 
@@ -14,7 +14,7 @@ _SAME = 0.2  # the distance between two unit normals of one design point
 
 
 @np.errstate(all="ignore")
-def design_points(g: Function, variables: Variables, starts: int = 16, *, seed: int = 1) -> list[FormResult]:
+def design_points(g: Function, variables: RandomVariables, starts: int = 16, *, seed: int = 1) -> list[FormResult]:
     """Return the distinct design points that several searches find, the nearest first.
 
     Half of the searches start at failures that a rough subset simulation reaches, which lie in the modes that matter,

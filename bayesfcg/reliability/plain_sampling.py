@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from bayesfcg._spread import Executor, spread
-from bayesfcg.reliability.limit_state import Function, LimitState, Variables
+from bayesfcg.reliability.limit_state import Function, LimitState, RandomVariables
 from bayesfcg.reliability.simulation import (
     KEPT_POINTS,
     Progress,
@@ -21,7 +21,7 @@ from bayesfcg.reliability.smc import Posterior
 
 def monte_carlo(
     g: Function,
-    variables: Variables,
+    variables: RandomVariables,
     cov: float = 0.05,
     seed: int = 1,
     samples: int | None = None,

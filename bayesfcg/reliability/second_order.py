@@ -9,7 +9,7 @@ from scipy.special import ndtri
 from bayesfcg._display import Shown
 from bayesfcg.errors import InputError, unsafe
 from bayesfcg.reliability.first_order import FormResult, form
-from bayesfcg.reliability.limit_state import Function, LimitState, Variables
+from bayesfcg.reliability.limit_state import Function, LimitState, RandomVariables
 
 MOST_VARIABLES = 500
 _STEP = 0.05
@@ -44,7 +44,7 @@ class SormResult(Shown):
 
 
 @np.errstate(all="ignore")
-def sorm(g: Function, variables: Variables, start: FormResult | None = None, *, seed: int = 1) -> SormResult:
+def sorm(g: Function, variables: RandomVariables, start: FormResult | None = None, *, seed: int = 1) -> SormResult:
     """Replace FORM's plane by the paraboloid with the curvatures of g = 0 at the design point (Tvedt, 1990).
 
     The curvatures take d (d - 1) evaluations.

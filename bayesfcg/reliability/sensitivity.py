@@ -10,7 +10,7 @@ from scipy.special import ndtri
 from bayesfcg._display import Shown
 from bayesfcg.errors import InputError
 from bayesfcg.reliability.joint import Joint
-from bayesfcg.reliability.limit_state import Function, LimitState, Variables
+from bayesfcg.reliability.limit_state import Function, LimitState, RandomVariables
 from bayesfcg.reliability.line_sampling import normal_points
 from bayesfcg.reliability.simulation import child_generator, whole_number
 
@@ -41,7 +41,7 @@ class SobolIndices(Shown):
 
 
 def sobol_indices(
-    model: Function, variables: Variables, groups: Sequence[str] | None = None, samples: int = 8192, seed: int = 1
+    model: Function, variables: RandomVariables, groups: Sequence[str] | None = None, samples: int = 8192, seed: int = 1
 ) -> SobolIndices:
     """Estimate Sobol indices by the formulas of Saltelli and others (2010), the largest total first.
 

@@ -11,7 +11,7 @@ from bayesfcg._display import Shown
 from bayesfcg._spread import Executor, spread
 from bayesfcg.errors import InputError
 from bayesfcg.reliability.grids import MOST_RUNS, Grid, rule
-from bayesfcg.reliability.limit_state import Function, LimitState, Variables
+from bayesfcg.reliability.limit_state import Function, LimitState, RandomVariables
 from bayesfcg.reliability.line_sampling import normal_points
 from bayesfcg.reliability.moments import Moments
 from bayesfcg.reliability.simulation import child_generator, whole_number
@@ -114,7 +114,7 @@ class CollocationResult(Shown):
 
 def collocation(
     model: Function,
-    variables: Variables,
+    variables: RandomVariables,
     points: int | Sequence[int] = 4,
     *,
     sparse: bool = False,
@@ -156,7 +156,7 @@ def plan_grids(dimension: int, points: int | Sequence[int], sparse: bool, max_ru
 
 def run_grids(
     model: Function,
-    variables: Variables,
+    variables: RandomVariables,
     points: int | Sequence[int],
     sparse: bool,
     executor: Executor = None,

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bayesfcg.errors import InputError, reworded
-from bayesfcg.reliability.limit_state import Function, LimitState, Variables
+from bayesfcg.reliability.limit_state import Function, LimitState, RandomVariables
 from bayesfcg.reliability.simulation import (
     KEPT_POINTS,
     Progress,
@@ -51,7 +51,7 @@ class SubsetResult(SimulationResult):
 
 def subset_simulation(
     g: Function,
-    variables: Variables,
+    variables: RandomVariables,
     cov: float = 0.05,
     seed: int = 1,
     *,

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from bayesfcg.report import rounding
 from bayesfcg.report.names import METHODS, capital, plain
-from bayesfcg.report.plan_summary import plan_findings
+from bayesfcg.report.plan_summary import learnt_by_the_fleet, plan_findings
 from bayesfcg.report.reliability_tables import is_bound
 from bayesfcg.report.tables import Finding, Results, percent
 from bayesfcg.report.units import Units, chance
@@ -32,8 +32,6 @@ def findings(results: Results) -> list[Finding]:
     """What was asked for, with what a decision rests on first."""
     units = Units.of(results)
     of_one_part = [_life, _probabilities, _target_lives, _drivers]
-    if "shared" in results.get("fleet", ()):
-        of_one_part = []  # they rest on the prior, which the fleet's findings have outdated
     parts = [_fleet, plan_findings, *of_one_part, _detection, _initial_flaw, _calibration]
     return [finding for part in parts for finding in part(results, units)]
 
@@ -44,11 +42,13 @@ def _early(cycles: float, digits: int, units: Units) -> str:
 
 def _unattended(results: Results, units: Units) -> str:
     """What a life or a pf without a plan assumes."""
-    if now := results.get("current_size"):
-        if not now["cycles"]:
-            return "the inspection before service, and none after it"
-        return f"the inspections up to {units.words(now['cycles'], 'cycles')} and none after them"
-    return "a new part that is never inspected"
+    if not (now := results.get("current_size")):
+        assumed = "a new part that is never inspected"
+    elif not now["cycles"]:
+        assumed = "the inspection before service, and none after it"
+    else:
+        assumed = f"the inspections up to {units.words(now['cycles'], 'cycles')} and none after them"
+    return assumed + learnt_by_the_fleet(results)
 
 
 def _life(results: Results, units: Units) -> Iterator[Finding]:
@@ -60,22 +60,31 @@ def _life(results: Results, units: Units) -> Iterator[Finding]:
         yield Finding("At least 95 % of parts never fail, since their cracks do not grow.", assumes)
         return
     low = _early(life["q05"], digits, units)
-    if life["q05"] == life["q95"]:
+    if life["q05"] == life["q95"] and "below_q05" not in life:
         yield Finding(f"The {'remaining ' * inspected}life is {low}.", f"{assumes} The inputs give it no scatter.")
         return
-    answer = (
-        f"This part lasts at least another {low}, with 95 % probability."
-        if inspected
-        else f"95 % of parts reach {low}."
-    )
+    answer = f"95 % of {'new parts' if 'fleet' in results else 'parts'} reach {low}."
+    if inspected:
+        answer = (
+            f"{'A new' if 'fleet' in results else 'This'} part lasts at least another {low}, with 95 % probability."
+        )
     median = "infinite" if life["q50"] is None else _early(life["q50"], digits, units)
-    yield Finding(answer, f"{assumes} The median {'remaining ' * inspected}life is {median}.")
+    basis = f"{assumes} The median {'remaining ' * inspected}life is {median}."
+    if life["q05"] == life["q95"]:
+        share = life["below_q05"]
+        basis += (
+            f" The probability of an earlier failure is {rounding.risk(share)}."
+            if share
+            else " A rare part may fail earlier."
+        )
+    yield Finding(answer, basis)
 
 
 def _probabilities(results: Results, units: Units) -> Iterator[Finding]:
     for row in results.get("failure_probability", [])[:_MOST_OF_A_KIND]:
-        subject = f"The probability of failure by {units.words(row['cycles'], 'cycles')}"
-        subject += " from new" * bool(results.get("current_size", {}).get("cycles"))
+        whose = " of a new part" if "fleet" in results else ""
+        since = " from new" if results.get("current_size", {}).get("cycles") else ""
+        subject = f"The probability of failure{whose} by {units.words(row['cycles'], 'cycles')}{since}"
         if "plan" in results:
             subject = f"Without the plan's inspections, t{subject[1:]}"
         value, quality = _probability(row)
@@ -139,7 +148,7 @@ def _fleet(results: Results, units: Units) -> Iterator[Finding]:
 
 def _drivers(results: Results, units: Units) -> Iterator[Finding]:
     shares = {name: share for name, share in results.get("life_drivers", {}).items() if share >= 0.05}
-    if not shares:
+    if not shares or "shared" in results.get("fleet", ()):  # the findings have tied the inputs together
         return
     first, *others = sorted(shares, key=lambda name: -shares[name])[:3]
     keys = first.split(" + ")

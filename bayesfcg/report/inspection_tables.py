@@ -32,7 +32,9 @@ def initial_flaw(results: Results) -> Iterator[Table]:
     for name, row in fit["parameters"].items():
         values = (units.cell(row[q], "mm" * (name == "median"), 3) for q in QUANTILES)
         rows.append([names.get(name) or capital(plain(name)), *values])
-    yield Table(f"Initial flaws: {fit['family']}", ["", *QUANTILES.values()], rows, chains(fit))
+    error = fit.get("error")
+    note = "" if error is None else f"The posterior's numerical error is {error:.2f} of its standard deviations."
+    yield Table(f"Initial flaws: {fit['family']}", ["", *QUANTILES.values()], rows, note)
 
 
 def monitor(results: Results) -> Iterator[Table]:

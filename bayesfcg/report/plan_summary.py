@@ -14,17 +14,27 @@ def plan_findings(results: Results, units: Units) -> Iterator[Finding]:
     """The next inspection, the risk under the plan, and its cost."""
     if not (plan := results.get("plan")):
         return
-    yield _next_inspection(plan, _now(results), units)
+    found = _next_inspection(plan, _now(results), units)
+    if "fleet" in results:
+        whose = f"This plan is for a new part{learnt_by_the_fleet(results)}. It is not for those already in service."
+        found = Finding(f"For a new part: {found.answer[0].lower()}{found.answer[1:]}", f"{whose} {found.basis}")
+    yield found
     pf = "below " * plan["is_bound"] + rounding.risk(plan["pf"], None if plan["is_bound"] else plan["cov"])
     quality = "It is an upper bound." if plan["is_bound"] else f"Its simulation error is {percent(plan['cov'])}."
     yield Finding(
-        f"Under the plan, the probability of failure by {units.words(plan['until'], 'cycles')} is {pf}.",
+        f"Under the plan, the probability of failure{' of a new part' if 'fleet' in results else ''} by "
+        f"{units.words(plan['until'], 'cycles')} is {pf}.",
         f"This assumes {_policy(plan, units)}. {quality}",
     )
     if (cost := plan["expected_cost"]) is not None:
         shares = ", ".join(f"{name} {percent(part / (cost or 1))}" for name, part in plan["costs"].items())
         basis = f"This is in the study's money, with its discount rate. Its shares are: {shares}."
         yield Finding(f"The plan's expected cost is {rounding.up(cost, 2)}.", basis)
+
+
+def learnt_by_the_fleet(results: Results) -> str:
+    """The words to add where a result rests on a fleet's posterior."""
+    return ", with what the fleet's findings show of the shared inputs" if "shared" in results.get("fleet", ()) else ""
 
 
 def _now(results: Results) -> float:
@@ -65,7 +75,9 @@ def _next_inspection(plan: Results, now: float, units: Units) -> Finding:
     if not (limits or plan["minimise"]):
         when = "The plan has no inspection." if first is None else f"Inspect next at {units.words(first, 'cycles')}."
         return Finding(when, f"This is the study's own schedule, with no limit on the risk. {_worst(plan)}")
-    if plan["minimise"]:
+    if plan.get("evenly_spaced"):
+        why = f"Evenly spaced inspections keep {limits}. One that waits until the limit is reached comes too late."
+    elif plan["minimise"]:
         why = "This is the cheapest schedule that was found" + (f" to keep {limits}." if limits else ".")
     else:
         why = f"The part keeps {limits} without one." if first is None else f"That is the latest that keeps {limits}."

@@ -46,8 +46,8 @@ def _life(results: Results) -> Iterator[Table]:
         note += f" Plasticity is judged by the curve for {curve}."
     subject = f"after the inspection at {units.words(now['cycles'], 'cycles')}" if now else "for a new part"
     if "shared" in results.get("fleet", ()):
-        subject += ", before the fleet's findings"
-    elif "plan" in results:
+        subject += ", after the fleet's findings"
+    if "plan" in results:
         subject += ", without the plan"
     yield Table(f"Prediction {subject}", ["", *QUANTILES.values()], rows, note)
 

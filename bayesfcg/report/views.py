@@ -191,7 +191,8 @@ def _initial_flaw(found: InitialFlaw) -> View:
         sizes = found.distribution.ppf(np.linspace(0.0005, 0.9995, 1000))
         return estimate_plots.plot_samples(sizes, "Initial crack size (mm)", axes)
 
-    return View(f"Initial flaws in mm, {found.family} ({found.diagnostics})", found.summary(), plot, found.warnings)
+    summary = f"Initial flaws in mm, {found.family} (numerical error {found.error:.2f} sd)"
+    return View(summary, found.summary(), plot, found.warnings)
 
 
 @view_of.register

@@ -9,6 +9,7 @@ import numpy as np
 from bayesfcg._kernels import Array
 from bayesfcg._lazy import stats
 from bayesfcg._parameters import Parametric, Value
+from bayesfcg._variables import Scope
 from bayesfcg.mechanics.cracks import Cracks
 from bayesfcg.mechanics.experiment import Experiment
 from bayesfcg.mechanics.growth import Growth
@@ -111,6 +112,9 @@ class Scatter(Parametric):
 
     competing: ClassVar[tuple[str, ...]] = ()
     """Standard deviations that explain the same variance as the gauge noise does."""
+
+    scopes: ClassVar[Mapping[str, Scope]] = {}
+    """That of each name among its `variables`."""
 
     forecast_doubts: ClassVar[tuple[str, ...]] = ()
     """Warnings for every forecast that is updated with size readings."""

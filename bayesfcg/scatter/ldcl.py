@@ -9,6 +9,7 @@ import numpy as np
 from bayesfcg._kernels import Array, column
 from bayesfcg._lazy import stats
 from bayesfcg._parameters import Value, parameter
+from bayesfcg._variables import Scope
 from bayesfcg.errors import InputError, unsafe
 from bayesfcg.mechanics.experiment import Experiment
 from bayesfcg.mechanics.quadrature import VariableLaw
@@ -35,6 +36,7 @@ class LDCL(Scatter):
     """
 
     kind: ClassVar[str] = "ldcl"
+    scopes: ClassVar[Mapping[str, Scope]] = {"first mode": Scope.PART, "residual modes": Scope.CRACK}
     competing: ClassVar[tuple[str, ...]] = ("residual_sd",)
     forecast_doubts: ClassVar[tuple[str, ...]] = (
         unsafe(

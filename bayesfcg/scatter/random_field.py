@@ -9,6 +9,7 @@ import numpy as np
 from bayesfcg._kernels import Array, column
 from bayesfcg._lazy import stats
 from bayesfcg._parameters import Value, parameter
+from bayesfcg._variables import Scope
 from bayesfcg.errors import InputError
 from bayesfcg.mechanics.experiment import Experiment
 from bayesfcg.mechanics.quadrature import VariableLaw
@@ -27,6 +28,12 @@ class _Resisting(Scatter):
     """What the two models share. They differ only in which of the likelihood's terms are free."""
 
     competing: ClassVar[tuple[str, ...]] = ("resistance_cov", "roughness")
+    scopes: ClassVar[Mapping[str, Scope]] = {
+        "part's rate": Scope.PART,
+        "part's exponent": Scope.PART,
+        "extrapolation": Scope.MATERIAL,
+        "resistance field": Scope.CRACK,
+    }
     ln_rate_sd: Value = parameter(low=0, closed=True, default=None)
     m_sd: Value = parameter(low=0, closed=True, default=None)
     scatter_correlation: Value = parameter(low=-1, high=1, default=None)

@@ -9,6 +9,7 @@ import numpy as np
 from bayesfcg._kernels import Array, column
 from bayesfcg._lazy import stats
 from bayesfcg._parameters import Value, parameter
+from bayesfcg._variables import Scope
 from bayesfcg.errors import InputError
 from bayesfcg.mechanics.experiment import Experiment
 from bayesfcg.mechanics.quadrature import VariableLaw
@@ -31,6 +32,7 @@ class YangManning(Scatter):
     """
 
     kind: ClassVar[str] = "yang-manning"
+    scopes: ClassVar[Mapping[str, Scope]] = {"rate process": Scope.CRACK}
     competing: ClassVar[tuple[str, ...]] = ("process_sd", "jitter")
     process_sd: Value = parameter(low=0, default=None)
     correlation_cycles: Value = parameter(low=0, default=None)

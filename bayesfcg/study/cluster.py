@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from bayesfcg import __version__
 from bayesfcg._spread import Executor
+from bayesfcg._version import __version__
 from bayesfcg.errors import InputError
 
 

@@ -55,7 +55,7 @@ def _in_both(first: "Findings", second: "Findings") -> str | None:
 
 def assess_fleet(
     part: Component, options: dict[str, Any], cycles: tuple[float, ...], seed: int, outcome: Outcome
-) -> None:
+) -> Fleet:
     """Update every component and write fleet.csv. Without a horizon, pf is for the last of ``cycles``."""
     when = {"horizon": options["horizon"], "cycles": max(cycles) if cycles and not options["horizon"] else None}
     with outcome.step("Updating the fleet") as progress:
@@ -82,6 +82,7 @@ def assess_fleet(
         outcome.figures["fleet-shared"] = plots if len(plots) > 1 else plots[0]
         if fleet.failures is not None:
             outcome.figures["fleet-failures"] = partial(report.plot_failures, fleet)
+    return fleet
 
 
 def _failures(fleet: Fleet) -> dict[str, Any] | None:

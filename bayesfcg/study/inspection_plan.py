@@ -119,7 +119,7 @@ def _numbers(plan: InspectionPlan) -> dict[str, Any]:
     names = (
         *("inspections", "methods", "interval_pf", "interval_cov", "interval_is_bound", "cov", "is_bound"),
         *("expected_repairs", "period", "max_hazard", "max_hazard_cov", "expected_cost", "costs", "cost_cov"),
-        "keeps_limits",
+        *("keeps_limits", "evenly_spaced"),
     )
     hazard = {"hazard": plan.hazard(plan.period), "hazard_cov": plan.hazard_cov, "is_bound": plan.hazard_is_bound}
     return {name: getattr(plan, name) for name in names} | {

@@ -5,9 +5,8 @@ from itertools import chain
 from typing import Any, Self
 
 from bayesfcg.errors import InputError, suggest
-from bayesfcg.inspection.findings import RESULTS, Inspection
+from bayesfcg.inspection.findings import RESULTS, Inspection, check_survivor
 from bayesfcg.inspection.pod.curves import POD
-from bayesfcg.inspection.updating.history import check_survivor
 from bayesfcg.prediction.component import Component
 from bayesfcg.records import Specimen
 from bayesfcg.study.inspection_plan import read_plan

@@ -13,7 +13,7 @@ from warnings import catch_warnings
 
 import numpy as np
 
-from bayesfcg import __version__
+from bayesfcg._version import __version__
 from bayesfcg.errors import InputError, imprecise, typed
 from bayesfcg.io.atomic import check_unlocked, write_together
 from bayesfcg.report.page import render

@@ -70,6 +70,8 @@ def _initial_sizes(part: Component, seed: int) -> Array:
 
 def _add_life(part: Component, life: LifeDistribution, seed: int, outcome: Outcome) -> None:
     outcome.results["remaining_life"] = quantiles(life.samples) | {"never_fails": life.never_fails}
+    if part.belief.dimension:
+        outcome.results["remaining_life"]["below_q05"] = float(np.mean(life.samples < life.quantile(0.05)))
     outcome.results["failure_modes"] = part.failure_modes(samples=1024, seed=seed)
     outcome.results["life_drivers"] = life_drivers(part, seed)
     if part.modulus is not None:

@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from bayesfcg import __version__
 from bayesfcg._parameters import Parametric
+from bayesfcg._version import __version__
 from bayesfcg.errors import InputError, announce
 from bayesfcg.io.atomic import atomic_path
 from bayesfcg.study.outcome import Outcome

@@ -88,7 +88,13 @@ def _assess(plan: Plan, part: Component, fit: "Calibration | None", asked: InSer
             )
         with study.blame("initial_flaw"):
             part = service.infer_initial_flaw(part, asked.initial_flaw, seed, outcome)
-    subject, outcome.results["input_units"] = part, input_units(part)
+    outcome.results["input_units"], of_the_tests = input_units(part), part
+    if asked.fleet:
+        from bayesfcg.study.fleet import assess_fleet
+
+        # What a fleet has learnt holds for every other section.
+        part = assess_fleet(part, asked.fleet, plan.assessment.cycles, seed, outcome).new_part or part
+    subject = part
     with study.blame("inspections" if asked.inspections else "component"):
         if asked.inspections:
             with outcome.step("Updating with the inspections"):
@@ -99,10 +105,6 @@ def _assess(plan: Plan, part: Component, fit: "Calibration | None", asked: InSer
         plan.assessment.run(subject, seed, outcome, life)
     if asked.monitor and fit:
         with study.blame("monitor"):
-            service.monitor(part, fit, *asked.monitor, seed, outcome)
-    if asked.fleet:
-        from bayesfcg.study.fleet import assess_fleet
-
-        assess_fleet(part, asked.fleet, plan.assessment.cycles, seed, outcome)
+            service.monitor(of_the_tests, fit, *asked.monitor, seed, outcome)
     if asked.plan:
         run_plan(subject, study.table("plan"), asked.plan, seed, outcome)

@@ -29,6 +29,7 @@ def infer_initial_flaw(part: Component, options: dict[str, Any], seed: int, outc
         "family": flaw.family,
         "parameters": flaw.summary().to_dict("index"),
         **asdict(flaw.diagnostics),
+        "error": flaw.error,
         "quantiles": np.where(SCORES < 0, size.ppf(ndtr(SCORES)), size.isf(ndtr(-SCORES))),
     }
     return with_initial_size(part, size)

@@ -8,6 +8,7 @@ from scipy import special, stats
 from simulate_findings import CRITICAL, GROWTH, findings, life, size_after
 
 import bayesfcg as fcg
+from bayesfcg.inspection.findings import record_of
 from bayesfcg.inspection.initial_flaw.curves import GrowthCurves
 from bayesfcg.inspection.initial_flaw.likelihood import FindingsLikelihood
 from bayesfcg.reliability.quasi_random import over_samples
@@ -22,9 +23,9 @@ def chance(part, flaw, ln_speed=0.0):
     """The probability, or density, of a history if the initial size has this distribution."""
     half, centres = over_samples(lambda u: u, part.dimension, 128, 1), np.linspace(np.log(1e-4), np.log(20), 256)
     curves = GrowthCurves.of(part, np.vstack([half, -half]), 1.2e6, ln_speed)
-    likelihood = FindingsLikelihood(curves, centres, {POD: np.empty((256, 0))})
+    likelihood = FindingsLikelihood(curves, centres, {POD.identity: np.empty((256, 0))}, np.zeros(256, int))
     masses = flaw.pdf(np.exp(centres)) * np.exp(centres) * (centres[1] - centres[0])
-    return lambda history: likelihood(history)[0] @ masses
+    return lambda history: likelihood(record_of(history)[0].terms)[0] @ masses
 
 
 def test_each_kind_of_finding_has_the_likelihood_of_brute_force():

@@ -197,7 +197,10 @@ def test_a_calibration_is_learnt_as_by_weighting_its_draws():
     part, pod = fcg.Component(fit, initial_size=9, critical_size=45), fcg.LognormalPOD(16, 0.05)
     findings = {f"P{i}": [fcg.Inspection(1.3e5, "found", pod=pod)] for i in range(4)}
     found = fcg.update_fleet(part, findings | {"unseen": []}, cycles=2.2e5, shared=["posterior"])
-    shared, u = part.scopes == 0, np.random.default_rng(1).standard_normal((4000, 40, part.dimension))
+    shared, u = (
+        np.isin(part.variables, ["posterior", "extrapolation"]),
+        np.random.default_rng(1).standard_normal((4000, 40, part.dimension)),
+    )
     u[..., shared] = u[:, :1, shared]
     growths = (part.realise(some.reshape(-1, part.dimension)).growth for some in np.split(u, 20))
     sizes, lives = np.hstack([(one.size_at(np.array([1.3e5]))[:, 0], one.life) for one in growths]).reshape(

@@ -7,6 +7,7 @@ import pytest
 from scipy import stats
 
 import bayesfcg as fcg
+from bayesfcg.engine.service_model import Trajectories
 
 pytestmark = pytest.mark.filterwarnings("ignore::bayesfcg.ResultWarning")
 UNIT, RANGES = np.sqrt(np.pi / 1000), stats.weibull_min(2, scale=80)
@@ -48,7 +49,7 @@ def test_a_replacement_keeps_a_stress_that_is_correlated_with_the_part():
     law, load = fcg.Paris(stats.lognorm(0.3, scale=1e-8), 3), fcg.ConstantLoad(stats.norm(80, 8))
     part = replace(PART, growth=law, load=load, correlations=[("C", "stress_range", 0.7)])
     seen = fcg.update(part, [fcg.Inspection(0, "replaced")], samples=4096)
-    old, new = (course.parts for course in seen.belief.history.courses(seen.belief.particles.u))
+    old, new = (one.parts for one in Trajectories(seen.belief.model, seen.belief.particles.u).histories)
     assert new.load.stress_range == pytest.approx(old.load.stress_range)
     assert np.corrcoef(np.log([old.law.C, new.law.C]))[0, 1] == pytest.approx(0.7**2, abs=0.06)
 

@@ -8,7 +8,7 @@ from simulate_findings import CRITICAL, GROWTH, life, size_after
 from simulate_panels import Material
 
 import bayesfcg as fcg
-from bayesfcg.inspection.updating import history
+from bayesfcg._shortcuts import Shortcut, without
 
 POD, SHARES = fcg.LognormalPOD(1.0, 0.5, ceiling=0.97), [0.05, 0.5, 0.95]
 FLAW, RATE = stats.lognorm(0.6, scale=0.3), stats.lognorm(0.3, scale=1e-8)
@@ -98,7 +98,7 @@ PANEL = fcg.Component(
 )
 
 
-def test_the_filter_equals_plain_sampling_of_the_field(monkeypatch):
+def test_the_filter_equals_plain_sampling_of_the_field():
     part = replace(PANEL, initial_size=stats.lognorm(0.1, scale=9))
     results = [
         fcg.Inspection(3e4, "not-found", pod=fcg.LognormalPOD(10, 0.1)),
@@ -106,8 +106,8 @@ def test_the_filter_equals_plain_sampling_of_the_field(monkeypatch):
         sized(12e4, 16.5, 0.2),
     ]
     filtered = fcg.update(part, results, samples=8192)
-    monkeypatch.setattr(history, "_PRECISE", 0)
-    plain = fcg.update(part, results, samples=8192)
+    with without(Shortcut.KALMAN_FILTER):
+        plain = fcg.update(part, results, samples=8192)
     assert filtered.belief.dimension > plain.belief.dimension
     assert filtered.life().quantile(SHARES) == pytest.approx(plain.life().quantile(SHARES), rel=0.03)
     times = [0, 5e4, 12e4, 13e4]

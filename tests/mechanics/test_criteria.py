@@ -4,6 +4,7 @@ from scipy import stats
 from scipy.optimize import brentq
 
 import bayesfcg as fcg
+from bayesfcg.engine.crack_history import CrackHistory
 from bayesfcg.loads import BlockLoad
 from bayesfcg.mechanics.geometries import SurfaceCrack, TableGeometry
 
@@ -57,8 +58,8 @@ def test_what_the_plastic_criteria_cannot_use_is_refused():
 @pytest.mark.parametrize("geometry", [PLATE, SurfaceCrack(30, 500, 0.5)])
 def test_the_strength_falls_to_the_load_as_the_life_ends(geometry):
     parts = fcg.Component(LAW, geometry, fcg.ConstantLoad(300), initial_size=1, toughness=50, **STEEL).realise(ONE)
-    stress, _ = parts.strength_at(parts.growth.life * np.array([0, 1 - 1e-6, 1.01]))
-    assert stress[0, 0] > 450 and stress[0, 1:] == pytest.approx([300, 0], rel=1e-3)
+    stress = CrackHistory.of(parts).strength_at(parts.growth.life * np.array([0, 1 - 1e-6, 1.01]))
+    assert stress[0, 0] > 450 and stress[0, 1] == pytest.approx(300, rel=1e-3) and np.isnan(stress[0, 2])
 
 
 def test_a_yield_plateau_stops_the_crack_where_the_ligament_yields():

@@ -16,9 +16,9 @@ from bayesfcg.mechanics.fem._libraries import missing
 from bayesfcg.study.bundled import bundled_studies
 
 pytestmark = pytest.mark.slow
-CASES = sorted(
-    path for path in (Path(__file__).parents[3] / "shared/cases").glob("*") if path.suffix in (".toml", ".py")
-)
+SHARED = Path(__file__).parents[3] / "shared"
+PATTERNS = ("cases/*", "wanted/combined-*")
+CASES = sorted(path for pattern in PATTERNS for path in SHARED.glob(pattern) if path.suffix in (".toml", ".py"))
 
 
 @pytest.mark.parametrize("case", CASES or [None], ids=lambda path: path and path.stem)
@@ -39,6 +39,8 @@ def test_bundled_study(name, tmp_path, monkeypatch):
     results = fcg.run_study(name, tmp_path)
     assert results == json.loads((tmp_path / "results.json").read_text())
     assert not [doubt for doubt in results["warnings"] if "be drawn" in doubt]
-    for chains in (results[name] for name in ("calibration", "initial_flaw") if name in results):
+    if chains := results.get("calibration"):
         assert_mixed(Diagnostics(chains["max_rhat"], chains["min_ess"], chains["divergences"]))
+    if flaws := results.get("initial_flaw"):
+        assert 0 < flaws["error"] < 0.5 and flaws["max_rhat"] is flaws["min_ess"] is None
     assert (tmp_path / "report.html").read_text(encoding="utf-8").count("<img") == len([*tmp_path.glob("*.png")])

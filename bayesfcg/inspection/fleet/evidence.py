@@ -14,17 +14,18 @@ from scipy.special import logsumexp
 
 from bayesfcg._kernels import Array
 from bayesfcg._lazy import stats
-from bayesfcg.inspection.fleet.pool import Pool
-from bayesfcg.inspection.fleet.records import Record
-from bayesfcg.inspection.fleet.sharing import POSSIBLE, SharedHistory, Sharing
+from bayesfcg.engine.service_model import ServiceModel, Trajectories
+from bayesfcg.engine.terms import POSSIBLE, Record
+from bayesfcg.inspection.fleet.common_sample import CommonSample
+from bayesfcg.inspection.fleet.sharing import Sharing
 from bayesfcg.reliability.mixture import Mixture
-from bayesfcg.reliability.rare_events import RareEvents
-from bayesfcg.reliability.smc import effective_size, resample
+from bayesfcg.reliability.refinement import Budget, Evaluation, Sampler
+from bayesfcg.reliability.smc import resample
 from bayesfcg.reliability.transport import Transport
 
 REPLICATES = 4
 _TAIL, _WIDTH = 0.1, 0.6  # of Tukey's lambda law, which is then much like Student's t with 6 degrees of freedom
-_EXTENSIONS, _SCOUTS = 5, 256  # rounds in which a ridge is followed outward, and their points at each θ
+_EXTENSIONS, _TRIED = 5, 256  # rounds in which a ridge is followed outward, and their points at each θ
 _CHUNK, _MOST_ROUNDS, _DEEPEST = 2**14, 14, 1e6
 
 
@@ -32,13 +33,9 @@ def posterior_points(
     ln_likelihood: Callable[[Array], Array], start: Mixture, wanted: int, rng: np.random.Generator
 ) -> Array:
     """Equally likely points of a posterior over standard normal variables, worth about ``wanted`` independent ones."""
-    sampler = RareEvents(start, rng, wanted)
-    for number in range(_MOST_ROUNDS):
-        sample = sampler.draw(max(2048, wanted * (3 if number else 1)))
-        sampler.learn(sample, ln_likelihood(sample.u), [])
-        if sampler.knows_posterior:
-            break
-    return sample.u[resample(sampler.weights, int(max(2 * effective_size(sampler.weights), 2 * wanted)), rng)]
+    budget = Budget(max(2048, 3 * wanted), max(2048, 3 * wanted), _MOST_ROUNDS, first=max(2048, wanted))
+    last = Sampler(start, rng, wanted).refine(lambda one: Evaluation(one.given(ln_likelihood(one.u)), [], None), budget)
+    return last.sample.resampled(int(2 * max(last.sample.effective_size, wanted)), rng)
 
 
 class _Ridge(NamedTuple):
@@ -83,43 +80,45 @@ class Proposal:
     @classmethod
     def fit(cls, sharing: Sharing, centre: Array, wanted: int, job: tuple[Record, np.random.Generator]) -> Self:
         """Fit at least so many points of the record's posterior, with the prior of θ moved to the ``centre``."""
-        history, shared = sharing.history(job[0], lambda v: centre + v), sharing.dimension
-        leading = np.flatnonzero(np.isin(history.informed, history.leading))
-        wanted = max(wanted, 30 * shared, 150 * max(len(sharing.inputs), 1), 8 * (len(history.informed) - len(leading)))
-        start = Mixture.wide(len(history.informed), leading)
-        u = posterior_points(lambda points: history.ln_likelihood(_whole(history, points)), start, wanted, job[1])
-        return cls._through(history, centre, centre + u[:, :shared], u[:, shared:], degree=3)
+        model, shared = sharing.model(job[0], lambda v: centre + v), sharing.dimension
+        leading = np.flatnonzero(np.isin(model.informed, model.leading))
+        wanted = max(wanted, 30 * shared, 150 * max(len(sharing.inputs), 1), 8 * (len(model.informed) - len(leading)))
+        start = Mixture.wide(len(model.informed), leading)
+        u = posterior_points(lambda points: model.ln_likelihood(model.filled(points)), start, wanted, job[1])
+        return cls._through(sharing, model, centre, centre + u[:, :shared], u[:, shared:], degree=3)
 
     @classmethod
-    def _through(cls, history: SharedHistory, centre: Array, theta: Array, x: Array, degree: int) -> Self:
-        own = np.flatnonzero(np.isin(history.informed[len(centre) :], history.leading))
+    def _through(
+        cls, sharing: Sharing, model: ServiceModel, centre: Array, theta: Array, x: Array, degree: int
+    ) -> Self:
+        own = np.flatnonzero(np.isin(model.informed[len(centre) :], model.leading))
         axes = np.eye(x.shape[1]) if x.shape[1] <= 8 else Transport.fit(x, own).axes
-        ridge = _Ridge.fit(theta, x, axes, len(history.sharing.inputs), degree)
+        ridge = _Ridge.fit(theta, x, axes, len(sharing.inputs), degree)
         return cls(centre, ridge, Transport.fit(x - ridge.at(theta), own))
 
     @np.errstate(all="ignore")  # the points reach absurdly far out
-    def extended(self, history: SharedHistory, theta: Array, rng: np.random.Generator) -> Self:
+    def extended(self, sharing: Sharing, model: ServiceModel, theta: Array, rng: np.random.Generator) -> Self:
         """Follow the ridge out to each of these θ.
 
         It was fitted where the posterior lies. Further out a thin ridge is missed, so that the likelihood comes out
         too low at just those extreme θ on which a small pf rests. Each round refits it to the best points at every θ.
         """
         proposal, tried = self, list[tuple[float, Self]]()
-        theta = theta[:: 1 + len(theta) * _SCOUTS * history.dimension // 2**22]  # bounds the memory
+        theta = theta[:: 1 + len(theta) * _TRIED * model.dimension // 2**22]  # bounds the memory
         for _ in range(_EXTENSIONS):
-            even = rng.uniform(size=(len(theta) * _SCOUTS, proposal.spread.axes.shape[1]))
+            even = rng.uniform(size=(len(theta) * _TRIED, proposal.spread.axes.shape[1]))
             offsets, ln_density = proposal.offsets(even, rng)
-            at = np.repeat(theta, _SCOUTS, axis=0)
+            at = np.repeat(theta, _TRIED, axis=0)
             x = np.clip(proposal.ridge.at(at) + offsets, -30, 30)
-            ln_likelihood = history.ln_likelihood(_whole(history, np.hstack([at, x])))
-            ln_weights = (ln_likelihood - np.einsum("ij,ij->i", x, x) / 2 - ln_density).reshape(len(theta), _SCOUTS)
+            ln_likelihood = model.ln_likelihood(model.filled(np.hstack([at, x])))
+            ln_weights = (ln_likelihood - np.einsum("ij,ij->i", x, x) / 2 - ln_density).reshape(len(theta), _TRIED)
             weights = np.exp(ln_weights - logsumexp(ln_weights, axis=1, keepdims=True))
             tried.append((float(np.sum(weights**2)), proposal))
             possible = np.flatnonzero(ln_weights.max(axis=1) > POSSIBLE)
             if len(possible) < len(theta) / 2:
                 break
-            rows = np.concatenate([i * _SCOUTS + resample(weights[i], _SCOUTS // 16, rng) for i in possible])
-            proposal = self._through(history, self.centre, at[rows], x[rows], degree=6)
+            rows = np.concatenate([i * _TRIED + resample(weights[i], _TRIED // 16, rng) for i in possible])
+            proposal = self._through(sharing, model, self.centre, at[rows], x[rows], degree=6)
         return min(tried, key=lambda one: one[0])[1]
 
     def offsets(self, even: Array, rng: np.random.Generator) -> tuple[Array, Array]:
@@ -131,21 +130,15 @@ class Proposal:
         return self.spread.from_normal(z + along @ axes.T), -stretch - np.sum(z**2, axis=1) / 2
 
 
-def _whole(history: SharedHistory, informed: Array) -> Array:
-    u = np.zeros((len(informed), history.dimension))
-    u[:, history.informed] = informed
-    return u
-
-
-class Cohort(NamedTuple):
+class Integral(NamedTuple):
     """Records that are integrated on the same points, with the number of parts that have each.
 
     Attributes
     ----------
     typical
-        The one record, or that of their `Likeness`.
+        The one record, or that of their `Group`.
     points, most_points, variance
-        Each replicate's points are doubled, up to the most, until the cohort's noise has no more than this variance.
+        Each replicate's points are doubled, up to the most, until the integral's noise has no more than this variance.
     """
 
     typical: Record
@@ -159,7 +152,7 @@ class Cohort(NamedTuple):
 
 
 class Evidence(NamedTuple):
-    """The log likelihoods of a cohort at each θ, but for a constant.
+    """The log likelihoods of an integral at each θ, but for a constant.
 
     Attributes
     ----------
@@ -173,45 +166,47 @@ class Evidence(NamedTuple):
     jackknife: Array
 
 
-def reaching(sharing: Sharing, theta: Array, cohort: Cohort) -> Cohort:
-    """The cohort with a proposal that serves at all these θ."""
-    return cohort._replace(proposal=cohort.proposal.extended(sharing.history(cohort.typical), theta, cohort.rng))
+def reaching(sharing: Sharing, theta: Array, integral: Integral) -> Integral:
+    """The integral with a proposal that serves at all these θ."""
+    return integral._replace(
+        proposal=integral.proposal.extended(sharing, sharing.model(integral.typical), theta, integral.rng)
+    )
 
 
-def replicated(sharing: Sharing, theta: Array, cohort: Cohort, shifts: np.ndarray, part: slice) -> Array:
+def replicated(sharing: Sharing, theta: Array, integral: Integral, shifts: np.ndarray, part: slice) -> Array:
     """``(records, θ, replicates)``: ln of the sum of the weighted likelihoods over a ``part`` of the sequence."""
-    history, rank = sharing.history(cohort.typical), cohort.proposal.spread.axes.shape[1]
+    model, rank = sharing.model(integral.typical), integral.proposal.spread.axes.shape[1]
     even = ((_sobol(rank, part.stop)[part] ^ shifts[:, None, :rank]) + 0.5) / 2**30
-    offsets, ln_density = cohort.proposal.offsets(even.reshape(-1, rank), cohort.rng)
-    chunk = min(_CHUNK, 2**21 // history.dimension)
+    offsets, ln_density = integral.proposal.offsets(even.reshape(-1, rank), integral.rng)
+    chunk = min(_CHUNK, 2**21 // model.dimension)
     found = []
     for some in np.array_split(theta, min(1 + len(theta) * len(offsets) // chunk, len(theta))):
-        x = (cohort.proposal.ridge.at(some)[:, None] + offsets).reshape(-1, offsets.shape[1])
-        u = _whole(history, np.hstack([np.repeat(some, len(offsets), axis=0), np.clip(x, -30, 30)]))
+        x = (integral.proposal.ridge.at(some)[:, None] + offsets).reshape(-1, offsets.shape[1])
+        u = model.filled(np.hstack([np.repeat(some, len(offsets), axis=0), np.clip(x, -30, 30)]))
         ln_weights = -np.einsum("ij,ij->i", x, x) / 2 - np.tile(ln_density, len(some))
-        pool = None if cohort.records == [cohort.typical] else Pool(history, u)
-        rows = (pool.ln_likelihood(record) if pool else history.ln_likelihood(u) for record in cohort.records)
+        common = None if integral.records == [integral.typical] else CommonSample(Trajectories(model, u))
+        rows = (common.ln_likelihood(record) if common else model.ln_likelihood(u) for record in integral.records)
         found.append([_ln_sums((ln_weights + row).reshape(len(some), len(shifts), -1)) for row in rows])
     return np.concatenate(found, axis=1)
 
 
-def digital_shifts(cohort: Cohort) -> np.ndarray:
+def digital_shifts(integral: Integral) -> np.ndarray:
     """The random digits that make each replicate of the quasi-random sequence independent."""
-    return cohort.rng.integers(2**30, size=(REPLICATES, cohort.proposal.spread.axes.shape[1]))
+    return integral.rng.integers(2**30, size=(REPLICATES, integral.proposal.spread.axes.shape[1]))
 
 
 @np.errstate(all="ignore")  # the points reach absurdly far out
-def evidence(sharing: Sharing, theta: Array, relevance: Array, cohort: Cohort) -> Evidence:
-    """Integrate a cohort at each θ. Its noise is judged with the ``relevance`` of each."""
-    shifts, points = digital_shifts(cohort), cohort.points
-    sums = replicated(sharing, theta, cohort, shifts, slice(0, points))
+def evidence(sharing: Sharing, theta: Array, relevance: Array, integral: Integral) -> Evidence:
+    """Take an integral at each θ. Its noise is judged with the ``relevance`` of each."""
+    shifts, points = digital_shifts(integral), integral.points
+    sums = replicated(sharing, theta, integral, shifts, slice(0, points))
     while True:
-        found = _combined(sums, cohort.counts)
-        total = cohort.counts @ np.nan_to_num(found.own)
+        found = _combined(sums, integral.counts)
+        total = integral.counts @ np.nan_to_num(found.own)
         weights = relevance * np.exp(total - total.max()) + 1e-300
-        if points >= cohort.most_points or jackknife_error(found.jackknife.T, weights) ** 2 <= cohort.variance:
+        if points >= integral.most_points or jackknife_error(found.jackknife.T, weights) ** 2 <= integral.variance:
             return found
-        sums = np.logaddexp(sums, replicated(sharing, theta, cohort, shifts, slice(points, 2 * points)))
+        sums = np.logaddexp(sums, replicated(sharing, theta, integral, shifts, slice(points, 2 * points)))
         points *= 2
 
 

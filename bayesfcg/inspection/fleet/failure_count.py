@@ -24,8 +24,8 @@ def independent_counts(pf: Array, parts: np.ndarray) -> Array:
 def dependent_counts(pf: Array, parts: np.ndarray, shifts: Array, noise: float, draws: Array) -> Array:
     """The same for parts that share variables, of which these are ``draws`` with a variance of about 1.
 
-    ``shifts`` has each one's `Dependence.shift`. ``noise`` is the error of their weighted mean in each direction; what
-    it adds to the length of that mean is taken off.
+    ``shifts`` has each one's `SharedEffect.shift`. ``noise`` is the error of their weighted mean in each direction;
+    what it adds to the length of that mean is taken off.
     """
     pf = np.clip(pf, 1e-100, 1 - 1e-12)
     mean = np.average(shifts, axis=0, weights=pf * parts)

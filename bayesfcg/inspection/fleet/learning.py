@@ -16,9 +16,10 @@ from scipy.linalg import cho_solve
 
 from bayesfcg._kernels import Array
 from bayesfcg._spread import Executor
+from bayesfcg.engine.terms import POSSIBLE, Record
 from bayesfcg.inspection.fleet.evidence import (
     REPLICATES,
-    Cohort,
+    Integral,
     Proposal,
     digital_shifts,
     evidence,
@@ -27,10 +28,10 @@ from bayesfcg.inspection.fleet.evidence import (
     reaching,
     replicated,
 )
-from bayesfcg.inspection.fleet.learnt import Learnt
 from bayesfcg.inspection.fleet.likelihood_surface import Frame, LikelihoodSurface
-from bayesfcg.inspection.fleet.records import Record, in_batches, likeness
-from bayesfcg.inspection.fleet.sharing import POSSIBLE, Sharing
+from bayesfcg.inspection.fleet.posterior import SharedPosterior
+from bayesfcg.inspection.fleet.records import group_of, in_batches, times_of
+from bayesfcg.inspection.fleet.sharing import Sharing
 from bayesfcg.reliability.mixture import Mixture
 
 _GROWTH, _FIRST_PARTS = 4, 12  # each stage has so many times the parts of the last, from about so many
@@ -43,10 +44,10 @@ _PROBED, _PROBE_STEP, _FAINT = 24, 0.25, 0.05  # the fleet's information, agains
 Counts = Mapping[Record, float]
 
 
-class Lesson(NamedTuple):
+class Inference(NamedTuple):
     """What was ``learnt``, ``draws`` of θ, and each record's ``own`` share of the likelihood unless it has none."""
 
-    learnt: Learnt
+    learnt: SharedPosterior
     draws: Array
     own: dict[Record, Array]
     found: bool
@@ -97,7 +98,7 @@ class Learner:
     progress: Callable[[float], None]
     _proposals: dict[Record, Proposal] = field(default_factory=dict)
 
-    def learn(self) -> Lesson:
+    def learn(self) -> Inference:
         """Run every stage."""
         parts = sum(self.counts.values())
         faint = self._rotate() if len(self.sharing.rotation) > _STEP else 0
@@ -111,8 +112,8 @@ class Learner:
         done = self._stage(self.counts, frame, last=True)
         frame, surface = done.frame, done.surface
         error = math.hypot(done.errors()[1], surface.nugget) / math.sqrt(frame.rank)
-        learnt = Learnt(self.sharing, surface, frame, surface.changes(done.jackknife, holes=True), error)
-        return Lesson(learnt, done.draws, done.own, done.fits)
+        learnt = SharedPosterior(self.sharing, surface, frame, surface.changes(done.jackknife, holes=True), error)
+        return Inference(learnt, done.draws, done.own, done.fits)
 
     def _stage(self, counts: Counts, frame: Frame, last: bool) -> _Pass:
         """Move the design until it fits the posterior. In the last stage, fill it until the surface is well known."""
@@ -137,52 +138,50 @@ class Learner:
         theta, radii = frame.theta(design), np.linalg.norm(design[:, : frame.rank], axis=1)
         relevance = radii ** (frame.rank - 1) * np.exp(-((radii / 0.8) ** 2) / 2)
         centre = frame.theta(np.zeros((1, self.sharing.dimension)))[0]
-        cohorts = self._cohorts(counts, centre, frame.rank, last)
+        integrals = self._integrals(counts, centre, frame.rank, last)
         if last and len(counts) <= _FEW_RECORDS:  # the posterior of a larger fleet lies where the ridges were fitted
-            cohorts = list(in_batches(partial(reaching, self.sharing, theta), cohorts, self.executor))
+            integrals = list(in_batches(partial(reaching, self.sharing, theta), integrals, self.executor))
         total, jackknife, own = np.zeros(len(design)), np.zeros((REPLICATES, len(design))), dict[Record, Array]()
-        results = in_batches(partial(evidence, self.sharing, theta, relevance), cohorts, self.executor)
-        for number, (cohort, found) in enumerate(zip(cohorts, results, strict=True), 1):
-            total += cohort.counts @ np.nan_to_num(found.own)
+        results = in_batches(partial(evidence, self.sharing, theta, relevance), integrals, self.executor)
+        for number, (integral, found) in enumerate(zip(integrals, results, strict=True), 1):
+            total += integral.counts @ np.nan_to_num(found.own)
             jackknife += found.jackknife
-            own |= {record: row for record, row in zip(cohort.records, found.own, strict=True) if row[0] <= 0}
+            own |= {record: row for record, row in zip(integral.records, found.own, strict=True) if row[0] <= 0}
             if last:
-                self.progress(0.6 + 0.4 * number / len(cohorts))
+                self.progress(0.6 + 0.4 * number / len(integrals))
         values, flattened = _flattened(total, theta, frame)
         surface = LikelihoodSurface.fit(frame, design, values, jackknife * (not flattened))
         draws, fits = _posterior(surface, 8000 if last else 2000, self.rng)
         return _Pass(surface, jackknife, own, draws, fits and not flattened)
 
     def _groups(self, counts: Counts) -> list[tuple[Record, list[Record]]]:
-        """The records of each cohort, after the one that stands for them.
+        """The records of each integral, after the one that stands for them.
 
         Records on the same points have the same errors, so only where quasi-random points excel are there many.
         """
         alike = defaultdict[Record, list[Record]](list)
-        kinds = {record: likeness(record) for record in counts}
-        typical = {kind: kind.record for kind in dict.fromkeys(kinds.values()) if kind}
-        for record, kind in kinds.items():
-            alike[typical[kind] if kind else record].append(record)
+        for record in counts:
+            alike[group.record if (group := group_of(record)) else record].append(record)
         size = {0: 1024, 1: 1024, 2: 256, 3: 128}.get(self.sharing.unshared, 16)
         for records in alike.values():
-            records.sort(key=lambda record: [one.cycles for one in record])
+            records.sort(key=times_of)
         return [(key, records[i : i + size]) for key, records in alike.items() for i in range(0, len(records), size)]
 
-    def _cohorts(self, counts: Counts, centre: Array, rank: int, last: bool) -> list[Cohort]:
+    def _integrals(self, counts: Counts, centre: Array, rank: int, last: bool) -> list[Integral]:
         """Share out the error that is allowed. A small fleet can afford a small one, and its tails need that."""
         groups, parts = self._groups(counts), sum(counts.values())
         plenty = self.effort * 512 / rank / max(len(self.counts) / 8, 1)
         fewest = _FEWEST_POINTS // (2 if self.sharing.unshared <= 1 else 1)
         self._propose([typical for typical, _ in groups], centre, round(5 * plenty), last)
         error = min(max(0.004 * math.sqrt(parts), 0.015 * rank), 0.15) / math.sqrt(self.effort) if last else _ROUGH
-        variance, cohorts = error**2 * rank, []
+        variance, integrals = error**2 * rank, []
         for (typical, records), rng in zip(groups, self.rng.spawn(len(groups)), strict=True):
             own = np.array([counts[record] for record in records], float)
             points = max(plenty if last else 0, fewest * math.sqrt(max(own.sum() / 64, 1)))
             effort = 2 ** round(math.log2(points)), round(4 * max(points, _FEWEST_POINTS) * max(self.effort, 1))
             share = (own.sum() / parts + 1 / len(groups)) / 2
-            cohorts.append(Cohort(typical, records, own, self._proposals[typical], rng, *effort, variance * share))
-        return cohorts
+            integrals.append(Integral(typical, records, own, self._proposals[typical], rng, *effort, variance * share))
+        return integrals
 
     def _propose(self, records: list[Record], centre: Array, wanted: int, last: bool) -> None:
         """Fit a proposal to each record that has none from near the centre."""
@@ -198,23 +197,23 @@ class Learner:
     def _rotate(self) -> int:
         """Turn the material's variables so that those that the findings bear on come first, and count the faint ones.
 
-        The fleet's information is estimated from the gradients of some records with a like, and of some without.
+        The fleet's information is estimated from the gradients of some records in groups, and of some in none.
         """
         probed = dict[Record, float]()
         for pooled in (True, False):
-            kind = [record for record in self.counts if bool(likeness(record)) == pooled]
+            kind = [record for record in self.counts if bool(group_of(record)) == pooled]
             for i in self.rng.permutation(len(kind))[:_PROBED]:
                 probed[kind[i]] = self.counts[kind[i]] * max(len(kind) / _PROBED, 1)
-        cohorts = self._cohorts(probed, np.zeros(self.sharing.dimension), _STEP, last=False)
-        probe = partial(_information, self.sharing, max(2, 16 // len(cohorts)))
-        information, axes = np.linalg.eigh(sum(in_batches(probe, cohorts, self.executor)))
+        integrals = self._integrals(probed, np.zeros(self.sharing.dimension), _STEP, last=False)
+        probe = partial(_information, self.sharing, max(2, 16 // len(integrals)))
+        information, axes = np.linalg.eigh(sum(in_batches(probe, integrals, self.executor)))
         self.sharing, self._proposals = replace(self.sharing, rotation=axes[:, ::-1]), {}
         return len(axes) - int(np.clip(np.sum(information > _FAINT), _STEP, _MOST_RANK))
 
 
 @np.errstate(all="ignore")
-def _information(sharing: Sharing, places: int, cohort: Cohort) -> Array:
-    """The mean outer product of a cohort's gradients in the material's variables, at so many draws from the prior.
+def _information(sharing: Sharing, places: int, integral: Integral) -> Array:
+    """The mean outer product of an integral's gradients in the material's variables, at so many draws from the prior.
 
     The two factors come from different replicates, so that noise adds nothing.
     """
@@ -222,11 +221,11 @@ def _information(sharing: Sharing, places: int, cohort: Cohort) -> Array:
         _PROBE_STEP
         * np.eye(sharing.dimension + 1, sharing.dimension, -1)[[0, *range(sharing.named + 1, sharing.dimension + 1)]]
     )
-    theta = (cohort.rng.standard_normal((places, 1, sharing.dimension)) + steps).reshape(-1, sharing.dimension)
-    sums = replicated(sharing, theta, cohort, digital_shifts(cohort), slice(0, _FEWEST_POINTS))
+    theta = (integral.rng.standard_normal((places, 1, sharing.dimension)) + steps).reshape(-1, sharing.dimension)
+    sums = replicated(sharing, theta, integral, digital_shifts(integral), slice(0, _FEWEST_POINTS))
     halves = np.logaddexp(sums[..., ::2], sums[..., 1::2]).reshape(len(sums), places, len(steps), 2)
     gradients = np.clip((halves[:, :, 1:] - halves[:, :, :1]) / _PROBE_STEP, -30, 30) * (halves[:, :, :1] > POSSIBLE)
-    products = np.einsum("i,ipa,ipb->ab", cohort.counts, gradients[..., 0], gradients[..., 1]) / places
+    products = np.einsum("i,ipa,ipb->ab", integral.counts, gradients[..., 0], gradients[..., 1]) / places
     return (products + products.T) / 2
 
 

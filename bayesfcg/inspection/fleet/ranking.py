@@ -3,7 +3,6 @@
 import math
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -12,27 +11,26 @@ import pandas as pd
 from bayesfcg._display import Shown
 from bayesfcg._kernels import Array
 from bayesfcg._spread import Executor, spread
-from bayesfcg.errors import InputError, announce, imprecise, unsafe
-from bayesfcg.inspection.findings import Inspection, in_order
+from bayesfcg.engine.terms import Record, curves_of, has_failed
+from bayesfcg.errors import InputError, announce
+from bayesfcg.inspection.findings import Inspection, check_survivor
 from bayesfcg.inspection.fleet.failure_count import dependent_counts, independent_counts
-from bayesfcg.inspection.fleet.learning import Learner, Lesson
-from bayesfcg.inspection.fleet.member import Batch, Forecast, Forecaster
-from bayesfcg.inspection.fleet.records import Likeness, Record, last_cycles, likeness
-from bayesfcg.inspection.fleet.shared_inputs import SharedInputs, lesson_warnings
+from bayesfcg.inspection.fleet.forecasts import Forecast, Forecaster, RecordBatch
+from bayesfcg.inspection.fleet.learning import Inference, Learner
+from bayesfcg.inspection.fleet.records import Group, group_of, times_of
+from bayesfcg.inspection.fleet.shared_inputs import SharedInputs, inference_warnings
 from bayesfcg.inspection.fleet.sharing import Sharing, check_shared
+from bayesfcg.inspection.fleet.table import fleet_table, part_warnings, table_warnings
 from bayesfcg.inspection.tables import Findings
 from bayesfcg.inspection.updating.component import UpdatedComponent
-from bayesfcg.inspection.updating.history import History, check_survivor
+from bayesfcg.inspection.updating.inherited import inherited_warnings
 from bayesfcg.prediction.component import Component
 from bayesfcg.prediction.forecasts import check_cycles
 from bayesfcg.reliability.simulation import child_generator, whole_number
 
 SAMPLES = 768
-_LIVES, _SIZES = (tuple(f"{name}_{q}" for q in ("q05", "q50", "q95")) for name in ("remaining_life", "size"))
-_COLUMNS = ("component", "cycles", "pf", "pf_cov", *_LIVES, *_SIZES, "warning", "error", "pf_is_bound")
-_MOST_ALIKE, _MOST_APART, _MOST_NAMED = 1000, 250, 5  # records in a batch, and components in a warning
-
-Row = dict[str, float | str | bool]
+_MOST_ALIKE, _MOST_APART = 1000, 250  # records in a batch
+_LEARNING = 0.55  # its rough share of the time of a fleet that learns
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,6 +52,8 @@ class Fleet(Shown):
         What was learnt of the shared inputs, if there are any.
     failed
         In a fleet that learns, the components that have failed. They count as evidence, and are not in the table.
+    new_part
+        In a fleet that learns, a further new part under what was learnt, for its own life, updating or plan.
     """
 
     table: pd.DataFrame = field(repr=False)
@@ -62,6 +62,7 @@ class Fleet(Shown):
     failures: pd.Series | None = field(default=None, repr=False)
     shared: SharedInputs | None = field(default=None, repr=False)
     failed: tuple[str, ...] = ()
+    new_part: Component | None = field(default=None, repr=False)
 
     @property
     def expected_failures(self) -> float:
@@ -116,30 +117,35 @@ def update_fleet(
     findings, progress = Findings.of(findings), progress or (lambda _: None)
     findings.check_measure(component.geometry)
     findings = findings.with_detections() if len(shared) else findings
-    results = list(dict.fromkeys(one for history in findings.histories.values() for one in history))
-    check_shared(component, shared, results)
+    check_shared(component, shared, (one for history in findings.histories.values() for one in history))
     forecaster = Forecaster(component.light, cycles, horizon, whole_number(samples, "samples", 256), seed)
-    sharing = Sharing.of(component.light, shared, results) if len(shared) else None
-    names, faults = _by_record(findings, component, sharing)
-    warnings, lesson, learning = [*component.warnings, *_inherited_warnings(component, results)], None, 0.0
-    if sharing and names:
-        counts, effort, learning = {record: len(own) for record, own in names.items()}, samples / SAMPLES, 0.55
-        rng = child_generator(seed, 1)
-        lesson = Learner(sharing, counts, effort, rng, executor, lambda done: progress(learning * done)).learn()
-        forecaster = replace(forecaster, learnt=lesson.learnt)
-        warnings += lesson_warnings(lesson, names, faults)
-    failed = [name for record in list(names) if record and record[-1].result == "failed" for name in names.pop(record)]
-    found = dict[Record, Forecast | str]()
-    for batch in _forecasts(forecaster, list(names), lesson.own if lesson else {}, executor):
+    names, faults = _by_record(findings, component, learns=bool(len(shared)))
+    warnings, inference, of_learning = [*component.warnings, *inherited_warnings(component, names)], None, list[str]()
+    if len(shared) and names:
+        sharing = Sharing.of(component, shared, curves_of(tuple(span for record in names for span in record)))
+        counts, rng = {record: len(own) for record, own in names.items()}, child_generator(seed, 1)
+        inference = Learner(
+            sharing, counts, samples / SAMPLES, rng, executor, lambda done: progress(_LEARNING * done)
+        ).learn()
+        forecaster, of_learning = (
+            replace(forecaster, learnt=inference.learnt),
+            inference_warnings(inference, names, faults),
+        )
+    failed = [name for record in list(names) if has_failed(record) for name in names.pop(record)]
+    found, learning = dict[Record, Forecast | str](), _LEARNING if inference else 0.0
+    for batch in _forecasts(forecaster, list(names), inference.own if inference else {}, executor):
         found |= batch
         progress(learning + (1 - learning) * len(found) / len(names))
-    rows: list[Row] = [{"component": name, "error": fault} for name, fault in faults.items()]
-    for record, own in names.items():
-        row = _row(found[record], last_cycles(record), cycles)
-        rows += [{"component": name, **row} for name in own]
-    table = _ranked(rows)
-    totals = _totals([(one, len(names[record])) for record, one in found.items() if not isinstance(one, str)], lesson)
-    return Fleet(table, announce([*warnings, *_warnings(table, cycles)]), *totals, _shared(lesson, seed), tuple(failed))
+    table = fleet_table(found, names, faults, cycles)
+    warnings += [*of_learning, *table_warnings(table, part_warnings(found, names), cycles)]
+    totals = _totals(
+        [(one, len(names[record])) for record, one in found.items() if not isinstance(one, str)], inference
+    )
+    fleet = Fleet(table, announce(warnings), *totals, failed=tuple(failed))
+    if inference is None:
+        return fleet
+    new_part = inference.learnt.sharing.new_part(component, inference.draws, of_learning)
+    return replace(fleet, shared=SharedInputs.of(inference, child_generator(seed, 2)), new_part=new_part)
 
 
 def _check(component: Component, cycles: float | None, horizon: float | None) -> None:
@@ -155,22 +161,23 @@ def _check(component: Component, cycles: float | None, horizon: float | None) ->
 
 
 def _by_record(
-    findings: Findings, component: Component, sharing: Sharing | None
+    findings: Findings, component: Component, learns: bool
 ) -> tuple[dict[Record, list[str]], dict[str, str]]:
-    """The components that have each distinct record, and the fault of each that has a bad one."""
+    """The components that have each distinct record, and the fault of each that has a bad one.
+
+    A part that has failed is evidence in a fleet that ``learns``.
+    """
     names, faults, sound = defaultdict[Record, list[str]](list), dict(findings.faults), set[Inspection]()
 
     def check(inspection: Inspection) -> None:
-        ends_in_failure = inspection.result == "failed" and inspection is record[-1]
-        if inspection not in sound and not (sharing and ends_in_failure):
+        if inspection not in sound and not (learns and inspection.result == "failed"):
             check_survivor(inspection, component)
             sound.add(inspection)
 
-    for name, history in findings.histories.items():
-        record = in_order(history)
+    for name in findings.histories:
         try:
             findings.check(name, check)
-            names[sharing.marked(record) if sharing else record].append(name)
+            names[findings.record(name)].append(name)
         except InputError as error:
             faults[name] = str(error)
     return names, faults
@@ -179,51 +186,21 @@ def _by_record(
 def _forecasts(
     forecaster: Forecaster, records: list[Record], own: dict[Record, Array], executor: Executor
 ) -> Iterator[dict[Record, Forecast | str]]:
-    """A batch at a time. Like records stay together, in the order in which they have most results in common."""
-    groups, batches = defaultdict[Likeness | None, list[Record]](list), list[Batch]()
-    for record in sorted(records, key=lambda record: [one.cycles for one in record[::-1]]):
-        groups[likeness(record, forecaster.ahead(record))].append(record)
-    for kind, alike in groups.items():
-        size = _MOST_ALIKE if kind else int(np.clip(len(alike) // 64, 1, _MOST_APART))
+    """A batch at a time. Similar records stay together, in the order in which they have most terms in common."""
+    groups, batches = defaultdict[Group | None, list[Record]](list), list[RecordBatch]()
+    for record in sorted(records, key=lambda record: times_of(record)[::-1]):
+        groups[group_of(record, forecaster.ahead(record))].append(record)
+    for group, alike in groups.items():
+        size = _MOST_ALIKE if group else int(np.clip(len(alike) // 64, 1, _MOST_APART))
         for first in range(0, len(alike), size):
-            batches.append(Batch(kind, some := alike[first : first + size], [own.get(record) for record in some]))
+            batches.append(
+                RecordBatch(group, some := alike[first : first + size], [own.get(record) for record in some])
+            )
     for batch, found in zip(batches, spread(forecaster.forecasts, batches, executor), strict=True):
         yield dict(zip(batch.records, found, strict=True))
 
 
-def _row(found: Forecast | str, now: float, cycles: float | None) -> Row:
-    if isinstance(found, str):
-        return {"error": found}
-    row: Row = dict(zip((*_LIVES, *_SIZES), (*found.lives, *found.sizes), strict=True))
-    warnings = list(found.warnings)
-    if pf := found.pf:
-        cov = math.hypot(pf.cov, *(found.dependence.errors if found.dependence else ()))
-        row |= {"pf": pf.value, "pf_cov": cov, "pf_is_bound": pf.is_bound}
-        if not pf.settled:
-            warnings.append(
-                imprecise(
-                    "pf-unresolved",
-                    f"Its pf could not be resolved, and is given as an upper bound, {pf.value:.2g}.",
-                    "Act on that bound.",
-                )
-            )
-    elif cycles is not None:
-        warnings.append(
-            unsafe(
-                "part-past-cycles", f"It was last inspected at or after {cycles:,.0f} cycles, so it has no pf by then."
-            )
-        )
-    return row | {"cycles": now, "warning": " ".join(warnings)}
-
-
-def _ranked(rows: list[Row]) -> pd.DataFrame:
-    table = pd.DataFrame(rows, columns=_COLUMNS).astype({"warning": object, "error": object})
-    table = table.fillna({"warning": "", "error": ""}).assign(pf_is_bound=table["pf_is_bound"].eq(True))
-    table = table.sort_values(["pf", "remaining_life_q05"], ascending=[False, True], na_position="first", kind="stable")
-    return table.reset_index(drop=True)
-
-
-def _totals(forecasts: list[tuple[Forecast, int]], lesson: Lesson | None) -> tuple[float, pd.Series | None]:
+def _totals(forecasts: list[tuple[Forecast, int]], inference: Inference | None) -> tuple[float, pd.Series | None]:
     """The error of the expected number of failures, and their distribution, with so many parts to each forecast.
 
     The errors of those from one sample add up, and so do those that come from the shared inputs' posterior.
@@ -235,69 +212,13 @@ def _totals(forecasts: list[tuple[Forecast, int]], lesson: Lesson | None) -> tup
     for one, pf, parts in (entry for entry in known if not entry[1].is_bound):
         total += parts * pf.value
         sampling[one.source] += parts * pf.value * pf.cov
-        shared = shared + parts * pf.value * (one.dependence.errors if one.dependence else 0)
+        shared = shared + parts * pf.value * (one.effect.errors if one.effect else 0)
     noise = math.hypot(*sampling.values()) / total if total else 0.0
     values, counts = np.array([pf.value for _, pf, _ in known]), np.array([parts for _, _, parts in known])
-    if lesson:
-        shifts = np.array([one.dependence.shift for one, _, _ in known if one.dependence])
-        chances = dependent_counts(values, counts, shifts, noise, lesson.learnt.frame.v(lesson.draws))
+    if inference:
+        shifts = np.array([one.effect.shift for one, _, _ in known if one.effect])
+        chances = dependent_counts(values, counts, shifts, noise, inference.learnt.frame.v(inference.draws))
     else:
         chances = independent_counts(values, counts)
     cov = math.hypot(noise, *shared / total) if total else math.nan
     return cov, pd.Series(chances, name="probability").rename_axis("failures")
-
-
-def _shared(lesson: Lesson | None, seed: int) -> SharedInputs | None:
-    return SharedInputs.of(lesson, child_generator(seed, 2)) if lesson else None
-
-
-def _inherited_warnings(component: Component, results: list[Inspection]) -> list[str]:
-    """Those of each distinct POD curve and each kind of repair."""
-    kinds = dict[object, Inspection]()
-    for one in results:
-        with suppress(InputError):  # a bad result is reported with its component
-            if (one.pod, one.new_size) not in kinds:
-                check_survivor(one, component)
-                kinds[one.pod, one.new_size] = one
-    return History.of(component, kinds.values()).inherited_warnings()
-
-
-def _warnings(table: pd.DataFrame, cycles: float | None) -> list[str]:
-    """Each component that could not be assessed may be the riskiest, so several are named."""
-    found, faulty = [], table[table["error"] != ""]
-    past = table["cycles"] >= (math.inf if cycles is None else cycles)
-    if len(faulty):
-        urgent = faulty.sort_values("error", key=lambda errors: ~errors.str.contains("beyond|severs"), kind="stable")
-        named = " ".join(f"'{row.component}': {row.error}." for row in urgent.head(_MOST_NAMED).itertuples())
-        more = " The fleet's table has the rest." * (len(faulty) > _MOST_NAMED)
-        found.append(
-            unsafe(
-                "parts-not-assessed",
-                f"{len(faulty)} of {len(table)} components could not be assessed, and are in no total. {named}{more}",
-            )
-        )
-    if past.any():
-        named = ", ".join(f"'{name}'" for name in table["component"][past].head(_MOST_NAMED))
-        found.append(
-            unsafe(
-                "parts-past-cycles",
-                f"{past.sum()} of {len(table)} components were last inspected at or after {cycles:,.0f} cycles, such "
-                f"as {named}. They have no pf, are in no total and stand first in the ranking. Give a horizon to "
-                "assess them.",
-            )
-        )
-    if (bounded := table["warning"].str.contains("upper bound")).any():
-        found.append(
-            imprecise(
-                "pf-unresolved",
-                f"For {bounded.sum()} of {len(table)} components pf could not be resolved. An upper bound stands for "
-                "it, in the ranking and in the expected number of failures too.",
-                "Act on that bound.",
-            )
-        )
-    if len(doubtful := table[(table["warning"] != "") & ~past]):
-        first = f"'{doubtful['component'].iloc[0]}': {doubtful['warning'].iloc[0]}"
-        found.append(
-            f"{len(doubtful)} of {len(table)} components carry a warning in the fleet's table, such as {first}"
-        )
-    return found

@@ -2,47 +2,47 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple, TypeVar
 
+from bayesfcg._shortcuts import Shortcut
 from bayesfcg._spread import Executor, spread
-from bayesfcg.inspection.findings import Inspection
-from bayesfcg.inspection.pod.curves import POD
-
-Record = tuple[Inspection, ...]
-"""One part's results in order."""
+from bayesfcg.engine.terms import Call, Record, Span, Survived
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
-_UNMEASURED = ("not-found", "found", "survived")
 _BATCHES, _LARGEST_BATCH = 64, 250
 
 
-class Likeness(NamedTuple):
-    """What like records have in common: their last result of each kind, with its cycles rounded down to a ``step``."""
+class Group(NamedTuple):
+    """Similar records. The ``record`` that stands for them has their last term of each kind, rounded to a ``step``."""
 
-    results: tuple[tuple[float, str, POD | None], ...]
+    record: Record
     step: float
 
-    @property
-    def record(self) -> Record:
-        """The record that stands for them."""
-        return tuple(Inspection(cycles, result, pod=pod) for cycles, result, pod in self.results)
 
-
-def last_cycles(record: Record) -> float:
-    """The cycles from new at which a record ends."""
-    return record[-1].cycles if record else 0.0
-
-
-def likeness(record: Record, ahead: float | None = None) -> Likeness | None:
-    """Of a part whose first crack was never measured, for a pf within ``ahead`` cycles. Any other has no like."""
-    now = last_cycles(record)
-    if not now or any(one.result not in _UNMEASURED or one.sizing_sd for one in record):
+def group_of(record: Record, ahead: float | None = None) -> Group | None:
+    """That of a part whose first crack was only looked for, for a pf within ``ahead`` cycles. Any other has none."""
+    terms, now = record[-1].terms, record[-1].end
+    if not (
+        Shortcut.COMMON_SAMPLE.on
+        and now
+        and len(record) == 1
+        and all(isinstance(one, Call | Survived) for one in terms)
+    ):
         return None
     step = 2.0 ** math.floor(math.log2(max(min(now / 6, (ahead or now) / 2), now / 200)))
-    last = {(one.result, one.pod): one.cycles // step * step for one in record if one.pod or one is record[-1]}
-    return Likeness(tuple(sorted(((cycles, *kind) for kind, cycles in last.items()), key=lambda one: one[0])), step)
+    last = {(type(one), *(curve.identity for curve in one.curves)): one for one in terms}
+    rounded = sorted(
+        (replace(one, cycles=one.cycles // step * step) for one in last.values()), key=lambda one: one.cycles
+    )
+    return Group((Span(end=now // step * step, terms=tuple(rounded)),), step)
+
+
+def times_of(record: Record) -> list[float]:
+    """The cycles from new of its terms, by which records are put in order."""
+    return [span.start + term.cycles for span in record for term in span.terms]
 
 
 def in_batches(task: Callable[[Item], Result], items: Sequence[Item], executor: Executor) -> Iterator[Result]:

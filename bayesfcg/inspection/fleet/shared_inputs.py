@@ -10,10 +10,10 @@ import pandas as pd
 from bayesfcg._display import Shown
 from bayesfcg._kernels import Array
 from bayesfcg._parameters import UNITS, Domain
+from bayesfcg.engine.terms import Record
 from bayesfcg.errors import unsafe
 from bayesfcg.inspection.findings import LENGTH
-from bayesfcg.inspection.fleet.learning import Lesson
-from bayesfcg.inspection.fleet.records import Record
+from bayesfcg.inspection.fleet.learning import Inference
 from bayesfcg.inspection.fleet.sharing import Sharing
 from bayesfcg.inspection.pod.curves import POD
 from bayesfcg.reliability import from_standard
@@ -44,13 +44,13 @@ class SharedInputs(Shown):
     error: float
 
     @classmethod
-    def of(cls, lesson: Lesson, rng: np.random.Generator) -> Self:
-        """Express a lesson's draws, and as many from the prior."""
-        sharing = lesson.learnt.sharing
+    def of(cls, inference: Inference, rng: np.random.Generator) -> Self:
+        """Express an inference's draws, and as many from the prior."""
+        sharing = inference.learnt.sharing
         prior = over_samples(lambda theta: theta, sharing.dimension, _DRAWS, 1)
-        posterior = lesson.draws[rng.permutation(len(lesson.draws))[: 2 * _DRAWS]]
+        posterior = inference.draws[rng.permutation(len(inference.draws))[: 2 * _DRAWS]]
         before, after = _values(sharing, prior), _values(sharing, posterior)
-        return cls(before, after, {name: _unit(sharing, name) for name in before.columns}, lesson.learnt.error)
+        return cls(before, after, {name: _unit(sharing, name) for name in before.columns}, inference.learnt.error)
 
     def summary(self) -> pd.DataFrame:
         """A row for each input: ``prior_q05``, ``prior_q50`` and ``prior_q95``, and the same of the ``posterior``."""
@@ -63,11 +63,11 @@ class SharedInputs(Shown):
         )
 
 
-def lesson_warnings(lesson: Lesson, names: Mapping[Record, list[str]], faulty: Collection[str]) -> list[str]:
+def inference_warnings(inference: Inference, names: Mapping[Record, list[str]], faulty: Collection[str]) -> list[str]:
     """Warnings about what was learnt from the components with these ``names``, and without the ``faulty`` ones."""
-    found, error = [], lesson.learnt.error
-    if not lesson.found or error > _LARGEST_ERROR:
-        size = f"its error is {error:.1f} of its standard deviations" if lesson.found else "its peak was not found"
+    found, error = [], inference.learnt.error
+    if not inference.found or error > _LARGEST_ERROR:
+        size = f"its error is {error:.1f} of its standard deviations" if inference.found else "its peak was not found"
         found.append(
             unsafe(
                 "shared-posterior-unreliable",
@@ -75,7 +75,7 @@ def lesson_warnings(lesson: Lesson, names: Mapping[Record, list[str]], faulty: C
                 "Raise samples, share fewer inputs, or let each part keep some scatter of its own.",
             )
         )
-    distance = np.abs(lesson.draws.mean(axis=0)).max()
+    distance = np.abs(inference.draws.mean(axis=0)).max()
     if distance > _FARTHEST:
         found.append(
             unsafe(
@@ -84,8 +84,8 @@ def lesson_warnings(lesson: Lesson, names: Mapping[Record, list[str]], faulty: C
                 "Check the records, their units and the prior: a fault in any of them moves every part's forecast.",
             )
         )
-    parts, variances = np.array([len(names[record]) for record in lesson.own]), lesson.disagreements()
-    if parts @ variances > 1.5 * lesson.learnt.frame.rank + 2.5 * np.sqrt(parts @ variances**2):
+    parts, variances = np.array([len(names[record]) for record in inference.own]), inference.disagreements()
+    if parts @ variances > 1.5 * inference.learnt.frame.rank + 2.5 * np.sqrt(parts @ variances**2):
         found.append(
             unsafe(
                 "parts-disagree",
@@ -94,7 +94,7 @@ def lesson_warnings(lesson: Lesson, names: Mapping[Record, list[str]], faulty: C
                 "part, and that each part has enough scatter of its own.",
             )
         )
-    if unused := [*faulty, *(name for record, own in names.items() if record not in lesson.own for name in own)]:
+    if unused := [*faulty, *(name for record, own in names.items() if record not in inference.own for name in own)]:
         found.append(
             unsafe(
                 "records-not-learnt-from",
@@ -107,13 +107,14 @@ def lesson_warnings(lesson: Lesson, names: Mapping[Record, list[str]], faulty: C
 
 
 def _values(sharing: Sharing, theta: Array) -> pd.DataFrame:
-    component = sharing.component
-    values = component.values_at(sharing.fill(np.zeros((len(theta), component.dimension)), theta))
+    component, u, curves = sharing.component, sharing.points(theta), sharing.shared.curves
+    values = component.values_at(u)
     of_material = [name for name in values if name not in component.inputs.names and np.ptp(values[name]) > 0]
     values = {name: values[name] for name in (*sharing.inputs, *of_material)}
-    for number, pod in enumerate(sharing.pods, 1):
-        own = _curve_values(pod.curve, theta[:, pod.first : pod.first + pod.dimension])
-        values |= {f"pod{f' {number}' * (len(sharing.pods) > 1)}.{name}": draws for name, draws in own.items()}
+    for number, curve in enumerate(curves, 1):
+        assert isinstance(curve, POD)
+        own = _curve_values(curve, component.layout.of(curve.identity, u))
+        values |= {f"{f'pod {number}' if len(curves) > 1 else 'pod'}.{name}": draws for name, draws in own.items()}
     return pd.DataFrame(values)
 
 
@@ -124,7 +125,12 @@ def _unit(sharing: Sharing, name: str) -> str:
     elif population is not None and name in population.draws:
         domains = population.law.domains() | population.scatter.domains() | {"gauge_sd": LENGTH}
     else:
-        domains = {key: domain for pod in sharing.pods for key, domain in pod.curve.domains().items()}
+        domains = {
+            key: domain
+            for pod in sharing.shared.curves
+            if isinstance(pod, POD)
+            for key, domain in pod.domains().items()
+        }
         domains |= {"a50": LENGTH, "a90": LENGTH, "median": LENGTH}
     return "ln mm/cycle" if name == "ln_rate" else UNITS.get(domains.get(key, Domain()).unit or "", "")
 

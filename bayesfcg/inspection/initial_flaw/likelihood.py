@@ -1,16 +1,15 @@
 """The likelihood of a part's findings as a function of its initial size, with its own growth integrated out."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import ndtri
 
 from bayesfcg._kernels import Array
-from bayesfcg.inspection.findings import Inspection
+from bayesfcg.engine.terms import LIFE_SD, Failed, Measured, Term
 from bayesfcg.inspection.initial_flaw.curves import SMALLEST, GrowthCurves
-from bayesfcg.inspection.pod.curves import POD
 
 _GOLDEN = (math.sqrt(5) - 1) / 2
 
@@ -24,31 +23,34 @@ class FindingsLikelihood:
     centres
         ln of the initial sizes, equally spaced, at which a likelihood is given.
     pods
-        For each POD curve, the standard normal point that each part meets it with.
+        By the identity of each POD curve, the standard normal point that each part meets it with.
+    strata
+        The number of each part's stratum. Where the flaw is correlated with other inputs, each has its own likelihood.
     """
 
     curves: GrowthCurves
     centres: Array
-    pods: dict[POD, Array]
+    pods: dict[Hashable, Array]
+    strata: np.ndarray
 
-    def __call__(self, history: Sequence[Inspection], count: int = 1, number: int = 0) -> tuple[Array, float]:
-        """The likelihood at the centres, and the effective number of parts that it rests on.
+    def __call__(self, terms: Sequence[Term], count: int = 1, number: int = 0) -> tuple[Array, float]:
+        """The likelihood at the centres, one stratum after another, and the effective number of parts behind it.
 
-        A history that occurs ``count`` times gets more points, and each ``number`` other ones, so errors do not add up.
+        Terms that occur ``count`` times get more points, and each ``number`` other ones, so errors do not add up.
         """
-        sized, last = [one for one in history if one.result == "sized"], history[-1]
-        anchor = last if last.result == "failed" else min(sized, key=lambda one: one.reading[1], default=None)
-        shares = self._lattice(round((4 if anchor else 16) * min(math.sqrt(count), 16)), number)
+        anchor, strata = _sharpest(terms), int(self.strata.max()) + 1
+        shares = self._lattice(round((4 if anchor else 16 * strata) * min(math.sqrt(count), 16)), number)
         starts, weights = self._starts(anchor, shares)
-        if last.result != "failed":
-            weights = weights * self.curves.outlives(starts, last.cycles)
-        for one in history:
-            if one.pod or (one.sees_crack and one is not anchor):
-                rest = Inspection(one.cycles, "found", pod=one.pod) if one is anchor else one
-                curve = self.pods[one.pod] if one.pod else np.empty((len(starts), 0))
-                weights = weights * np.exp(rest.scores(np.exp(self.curves.grown(starts, one.cycles)), curve)[0])
+        for term in (one for one in terms if one is not anchor):
+            values = self.curves.column(term.reads, starts, term.cycles)
+            curve_u = (self.pods[curve.identity] for curve in term.curves)
+            weights = weights * np.exp(term.score(values, *curve_u).ln_likelihood)
         totals, binned = weights.sum(axis=1), self._binned(starts, weights)
-        mass = weights.size * self._width if anchor else np.maximum(self._binned(starts, np.ones(starts.shape)), 1e-9)
+        mass = (
+            weights.size * self._width
+            if anchor
+            else strata * np.maximum(self._binned(starts, np.ones(starts.shape)), 1e-9)
+        )
         return binned / mass, float(totals.sum() ** 2 / np.maximum(totals @ totals, 1e-300))
 
     @property
@@ -61,22 +63,29 @@ class FindingsLikelihood:
         offsets = np.tile((np.roll(np.arange(pairs), 7 * number) + (0.5 + number * _GOLDEN) % 1) / pairs, 2)
         return (offsets[:, None] + np.arange(points)) / points
 
-    def _starts(self, anchor: Inspection | None, shares: Array) -> tuple[Array, Array]:
-        """Initial sizes, and their weights. A failure or a size reading is sharp, so they are traced back from it."""
+    def _starts(self, anchor: Failed | Measured | None, shares: Array) -> tuple[Array, Array]:
+        """Initial sizes, and their weights, which hold the likelihood of the ``anchor`` they are traced from."""
         if anchor is None:
             return self.centres[0] + shares * np.ptp(self.centres), np.ones(shares.shape)
-        if anchor.result == "failed":
-            early, late = (self.curves.start_of_life(anchor.cycles * factor) for factor in (0.995, 1.005))
+        if isinstance(anchor, Failed):
+            lives = anchor.cycles * np.exp(LIFE_SD * ndtri(shares))
+            early, late = (self.curves.start_of_life(lives * factor) for factor in (0.995, 1.005))
             return (early + late) / 2, (early - late) / (0.01 * anchor.cycles)
-        reading, sd = anchor.reading
-        sizes = np.maximum(reading + sd * ndtri(shares), SMALLEST)
+        sizes = np.maximum(anchor.unbiased + anchor.sd * ndtri(shares), SMALLEST)
         starts, slopes = self.curves.traced_back(np.log(sizes), anchor.cycles)
         return starts, slopes / sizes * (sizes > SMALLEST)
 
     def _binned(self, starts: Array, weights: Array) -> Array:
-        """Share each weight between the two nearest centres."""
+        """Share each weight between the two nearest centres of its stratum."""
         count = len(self.centres)
-        position = np.clip((starts.ravel() - self.centres[0]) / self._width, 0, count - 1 - 1e-9)
+        position = np.clip((starts - self.centres[0]) / self._width, 0, count - 1 - 1e-9)
         low = position.astype(int)
-        upper = weights.ravel() * (position - low)
-        return np.add(np.bincount(low, weights.ravel() - upper, count), np.bincount(low + 1, upper, count), dtype=float)
+        upper, bins = weights * (position - low), (low + count * self.strata[:, None]).ravel()
+        total = count * (int(self.strata.max()) + 1)
+        return np.bincount(bins, (weights - upper).ravel(), total) + np.bincount(bins + 1, upper.ravel(), total) * 1.0
+
+
+def _sharpest(terms: Sequence[Term]) -> Failed | Measured | None:
+    """A failure or else the most precise reading, which few simulated parts would match by chance."""
+    readings = [one for one in terms if type(one) is Measured]
+    return next((one for one in terms if type(one) is Failed), min(readings, key=lambda one: one.sd, default=None))

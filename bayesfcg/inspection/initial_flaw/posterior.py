@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from typing import NamedTuple, Self
 
 import numpy as np
-from scipy.special import logsumexp, softmax
+from scipy.special import logsumexp, ndtr, ndtri, softmax
 
 from bayesfcg._kernels import Array
 from bayesfcg.prediction.inferred_flaw import standard_survival
@@ -62,12 +62,16 @@ class Conditional(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class FlawModel:
-    """A family of flaws with its prior, and the ``counts`` of the histories whose likelihoods stand at ``centres``."""
+    """A family of flaws with its prior, and the ``counts`` of the histories whose likelihoods stand at ``centres``.
+
+    In each stratum of the simulated parts, the flaw's normal score has one of these ``means``.
+    """
 
     family: str
     guess: float
     centres: Array
     counts: Array
+    means: Array
 
     @property
     def prior(self) -> Normal:
@@ -77,7 +81,10 @@ class FlawModel:
     def _ln_likelihoods(self, table: Array, points: Array) -> Array:
         edges = (self.centres[1:] + self.centres[:-1]) / 2
         above = standard_survival(self.family, (edges[:, None] - points[:, 0]) / np.exp(points[:, 1]))
-        return np.log(table @ (1e-15 - np.diff(above, axis=0, prepend=1, append=0)) + 1e-300)
+        if len(self.means) > 1:
+            above = ndtr((self.means[:, None, None] + ndtri(above)) / np.sqrt(1 - np.mean(self.means**2)))
+        masses = 1e-15 - np.diff(above, axis=-2, prepend=1, append=0)
+        return np.log(table @ masses.reshape(-1, len(points)) + 1e-300)
 
     def conditional(self, table: Array, frame: Normal) -> Conditional:
         """The posterior under ``(histories, centres)`` likelihoods. The grid moves from ``frame`` until it fits."""
@@ -99,11 +106,22 @@ class FlawModel:
 
 
 class JointDraws(NamedTuple):
-    """Independent draws of u, and of ln median and ln sigma; and the root mean square of what the fit missed."""
+    """Independent draws of u, and of ln median and ln sigma; and the root mean square of what the fit missed.
+
+    ``centre`` is a u near the posterior's mean, and the posterior of the flaws there.
+    """
 
     shared: Array
     flaws: Array
     misfit: float
+    centre: tuple[Array, Conditional]
+
+    def noise(self, model: FlawModel, other_tables: Callable[[Array], Array]) -> float:
+        """The simulation error of the flaws' means, in their own sd, from an independent replicate of the tables."""
+        u, first = self.centre
+        second = model.conditional(other_tables(u), first.frame)
+        change = np.linalg.solve(first.moments.root, second.moments.mean - first.moments.mean)
+        return float(np.sqrt(np.mean(change**2) / 2))
 
 
 def joint_posterior(
@@ -112,9 +130,8 @@ def joint_posterior(
     """``count`` draws, where ``tables`` gives the histories' likelihoods at one u of this dimension."""
     rng, belief = np.random.default_rng(seed), Normal(np.zeros(dimension), np.eye(dimension))
     if not dimension:
-        return JointDraws(
-            np.empty((count, 0)), model.conditional(tables(belief.mean), model.prior).draws(count, rng), 0
-        )
+        only = model.conditional(tables(belief.mean), model.prior)
+        return JointDraws(np.empty((count, 0)), only.draws(count, rng), 0, (belief.mean, only))
     frame = model.prior
     for turn in range(_ROUNDS):
         z, found = over_samples(lambda points: points, dimension, 2 * dimension + 10, seed + turn), []
@@ -128,8 +145,9 @@ def joint_posterior(
         if misfit <= TOLERANCE or turn == _ROUNDS - 1 or (turn and moved < 1 and np.linalg.det(within.root) > 0.6):
             break
         belief = Normal(belief.at(within.mean * min(1, 4 / moved)), belief.root @ within.root)
-    z = within.at(rng.standard_normal((count, dimension)))
-    return JointDraws(belief.at(z), fit.flaws(z, rng), misfit)
+    nearest = int(np.argmin(np.linalg.norm(np.linalg.solve(within.root, (z - within.mean).T), axis=0)))
+    centre, z = (belief.at(z[nearest]), found[nearest]), within.at(rng.standard_normal((count, dimension)))
+    return JointDraws(belief.at(z), fit.flaws(z, rng), misfit, centre)
 
 
 @dataclass(frozen=True, eq=False)

@@ -16,6 +16,7 @@ from bayesfcg.inspection.pod.curves import POD
 ACTIONS = {"repair": "repaired", "replace": "replaced", "retire": None}
 """What may be done to a part in which a crack is found, and the `Inspection` result that it amounts to."""
 MOST_INSPECTIONS = 100
+LEAST_LIMIT = 1e-10
 
 
 class Visit(NamedTuple):
@@ -98,8 +99,8 @@ class Limits:
 
     def __post_init__(self) -> None:
         for name, limit in (("risk", self.risk), ("hazard", self.hazard)):
-            if limit is not None and not 1e-10 <= limit < 1:
-                raise InputError(f"{name} must be at least 1e-10 and below 1, not {limit:g}")
+            if limit is not None and not LEAST_LIMIT <= limit < 1:
+                raise InputError(f"{name} must be at least {LEAST_LIMIT:g} and below 1, not {limit:g}")
         if not 0 < self.period < math.inf:
             raise InputError(f"a flight or another period must have a positive number of cycles, not {self.period:g}")
 

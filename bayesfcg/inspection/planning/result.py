@@ -7,7 +7,7 @@ import numpy as np
 
 from bayesfcg._display import Shown
 from bayesfcg._kernels import Array
-from bayesfcg.inspection.planning.assessment import Assessment
+from bayesfcg.inspection.planning.assessment import PlanAssessment
 from bayesfcg.inspection.planning.policy import Costs
 
 
@@ -48,6 +48,8 @@ class InspectionPlan(Shown):
         The expected discounted cost of ``"inspection"``, ``"repair"`` and ``"failure"``, and the error of their sum.
     keeps_limits
         False if a limit on the risk is exceeded by more than the simulation's error.
+    evenly_spaced
+        True if the inspections could not each be put as late as the limits allow, and are evenly spaced instead.
     alternatives
         The best schedule that was found for each number of inspections and each method.
     """
@@ -73,14 +75,15 @@ class InspectionPlan(Shown):
     alternatives: tuple[Alternative, ...] = field(repr=False, default=())
     keeps_limits: bool = True
     _rates: Array | None = field(repr=False, default=None)
+    evenly_spaced: bool = False
 
     @classmethod
-    def of(cls, found: Assessment, now: float, period: float, costs: Costs | None) -> Self:
+    def of(cls, found: PlanAssessment, now: float, period: float, costs: Costs | None) -> Self:
         """The plan that an assessment describes, for a part that has ``now`` so many cycles."""
-        fates, steps, intervals = found.fates, found.steps, found.interval_pf
+        outcomes, steps, intervals = found.outcomes, found.steps, found.interval_pf
         return cls(
-            inspections=tuple(now + visit.time for visit in fates.schedule),
-            methods=tuple(visit.method for visit in fates.schedule),
+            inspections=tuple(now + visit.time for visit in outcomes.schedule),
+            methods=tuple(visit.method for visit in outcomes.schedule),
             interval_pf=tuple(one.value for one in intervals),
             interval_cov=tuple(one.cov for one in intervals),
             interval_is_bound=tuple(one.is_bound for one in intervals),
@@ -88,14 +91,16 @@ class InspectionPlan(Shown):
             pf=np.cumsum([0, *(step.pf for step in steps)]).clip(max=1),
             cov=found.pf.cov,
             is_bound=found.pf.is_bound,
-            expected_repairs=fates.repairs,
+            expected_repairs=outcomes.repairs,
             hazard_cov=np.array([step.hazard.cov for step in steps]),
             hazard_is_bound=np.array([step.hazard.is_bound for step in steps]),
             period=period,
             max_hazard=float(-np.expm1(-found.max_hazard.value * period)),
             max_hazard_cov=found.max_hazard.cov,
-            costs={name: float(fates.weights @ own) for name, own in fates.costs(costs).items()} if costs else None,
-            cost_cov=fates.expected_cost(costs)[1] if costs else None,
+            costs={name: float(outcomes.weights @ own) for name, own in outcomes.costs(costs).items()}
+            if costs
+            else None,
+            cost_cov=outcomes.expected_cost(costs)[1] if costs else None,
             _rates=np.array([step.hazard.value for step in steps]),
         )
 

@@ -1,13 +1,16 @@
 """Probability of detection (POD) against crack size."""
 
+import copy
+from collections.abc import Hashable
 from dataclasses import KW_ONLY, dataclass
+from functools import cached_property
 from typing import Any, ClassVar
 
 import numpy as np
 from scipy.special import log_expit, log_ndtr, logit, ndtri
 
 from bayesfcg._kernels import Array
-from bayesfcg._parameters import Parametric, Value, median, number_list, parameter, setting
+from bayesfcg._parameters import Parametric, Value, identity_of, median, number_list, parameter, setting
 from bayesfcg.errors import InputError, suggest
 from bayesfcg.reliability import Joint
 
@@ -46,6 +49,13 @@ class POD(Parametric):
     def dimension(self) -> int:
         """The number of standard normal variables that stand for the curve's uncertainty."""
         return len(self.uncertain())
+
+    @cached_property
+    def identity(self) -> Hashable:
+        """Equal for curves that are written alike. They are one curve, with one draw of what is uncertain."""
+        plain = copy.copy(self)
+        vars(plain)["measure"] = self.measure or "depth"
+        return identity_of(plain)
 
     def _drawn(self, u: Array) -> "POD":
         if not (uncertain := self.uncertain()):

@@ -8,6 +8,7 @@ from typing import Literal, Self
 import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
+from scipy.special import softmax
 
 from bayesfcg._kernels import Array
 from bayesfcg.calibration.sampler import Diagnostics, Settings, sample_density
@@ -17,6 +18,8 @@ from bayesfcg.inspection.pod.densities import HitMiss, Signal, TrialsDensity
 from bayesfcg.inspection.pod.fitted import FittedPOD
 from bayesfcg.inspection.pod.misfit import hit_miss_warnings, signal_warnings
 from bayesfcg.reliability.simulation import child_generator
+
+_SAME_SIZE = 0.05  # the scatter of sizes within groups, over that of all trials, below which each is one crack
 
 
 def fit_hit_miss(
@@ -40,7 +43,8 @@ def fit_hit_miss(
         ``"logit"`` or ``"probit"``.
     groups
         A label for each trial, equal for those that belong together: one disk, one inspector, or one crack that was
-        seen several times. Each group has its own location, and the result is the curve of a new group.
+        seen several times. Each group has its own location, and the result is the curve of a new group. Groups that
+        each have one size are cracks, and the curve then holds their scatter: it is the share of all cracks found.
     ceiling
         The chance of finding the largest cracks: a number, or ``"fitted"`` with a Beta(9, 1) prior.
     """
@@ -159,8 +163,20 @@ class _Trials:
         if self.groups is None:
             return curve
         sd = self.x.std() * posterior["group_sd"].to_numpy().ravel()
-        departure = sd * math.sqrt(1 + 1 / (self.groups.max() + 1)) * child_generator(seed, 1).standard_normal(len(sd))
+        variance = 1 / (self.groups.max() + 1)
+        if self.groups_are_cracks:
+            curve = replace(curve, spread=_over_all_cracks(spread, sd, link))
+        else:
+            variance += 1
+        departure = sd * math.sqrt(variance) * child_generator(seed, 1).standard_normal(len(sd))
         return replace(curve, location=curve.location + departure, group_sd=float(np.median(sd)))
+
+    @property
+    def groups_are_cracks(self) -> bool:
+        """Whether the trials of each group are of one size, but for rounding."""
+        assert self.groups is not None
+        means = np.bincount(self.groups, self.standard) / np.bincount(self.groups)
+        return bool(np.std(self.standard - means[self.groups]) < _SAME_SIZE)
 
     def warnings(self, curve: FittedPOD) -> list[str]:
         """What the trials are too few or too narrow to tell."""
@@ -188,6 +204,20 @@ class _Trials:
                 )
             )
         return warnings
+
+
+def _over_all_cracks(spread: Array, sd: Array, link: str) -> Array:
+    """The spread that gives the a90 of the mean curve over cracks whose locations have this sd.
+
+    For a probit that is the mean curve itself. For a logit its tails are a little heavier, which is on the safe side.
+    """
+    (ln_cdf, inverse), scores = LINKS[link], np.linspace(-5, 5, 81)
+    weights, low, high = softmax(-(scores**2) / 2), np.zeros(len(sd)), 4 * (spread + sd)
+    for _ in range(20):
+        middle = (low + high) / 2
+        above = np.exp(ln_cdf((middle[:, None] - sd[:, None] * scores) / spread[:, None])) @ weights > 0.9
+        low, high = np.where(above, low, middle), np.where(above, middle, high)
+    return high / inverse(0.9)
 
 
 def _separation_warnings(x: Array, found: np.ndarray) -> list[str]:

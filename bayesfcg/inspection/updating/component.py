@@ -8,11 +8,12 @@ from typing import Any
 from bayesfcg._display import Shown
 from bayesfcg._kernels import Array
 from bayesfcg._parameters import setting
+from bayesfcg.engine.belief import Belief
 from bayesfcg.engine.parts import Parts
+from bayesfcg.engine.service_model import ServiceModel
 from bayesfcg.errors import InputError
-from bayesfcg.inspection.findings import Inspection
-from bayesfcg.inspection.updating.belief import UpdatedBelief
-from bayesfcg.inspection.updating.history import History
+from bayesfcg.inspection.findings import Inspection, check_survivor, in_order, record_of
+from bayesfcg.inspection.updating.inherited import inherited_warnings
 from bayesfcg.prediction.component import Component
 from bayesfcg.prediction.forecasts import SizeForecast
 
@@ -61,12 +62,19 @@ class UpdatedComponent(Shown, Component):
         own = _physics(self)
         if any(value is not getattr(self.component, name) for name, value in own.items()):  # by dataclasses.replace
             object.__setattr__(self, "component", Component(**own))
-        object.__setattr__(self, "inspections", self.belief.history.inspections)
+        for number, one in enumerate(self.inspections, 1):
+            try:
+                check_survivor(one, self.component)
+            except InputError as error:
+                raise InputError(f"inspection {number}: {error}") from None
+        object.__setattr__(self, "inspections", in_order(self.inspections))
+        self.belief  # noqa: B018 (an impossible record is refused at once)
 
     @cached_property
-    def belief(self) -> UpdatedBelief:
+    def belief(self) -> Belief:
         """The posterior, as particles."""
-        return UpdatedBelief.sample(History.of(self.component.light, self.inspections), self.samples, self.seed)
+        model = ServiceModel.of(self.component.light, record_of(self.inspections))
+        return Belief.updated(model.for_sampling(), self.samples, self.seed)
 
     @property
     def cycles(self) -> float:
@@ -76,7 +84,11 @@ class UpdatedComponent(Shown, Component):
     @cached_property
     def warnings(self) -> tuple[str, ...]:
         """Reasons not to trust the update, or the component."""
-        return (*self.component.warnings, *self.belief.history.inherited_warnings(), *self.belief.warnings)
+        return (
+            *self.component.warnings,
+            *inherited_warnings(self.component, [self.belief.model.record]),
+            *self.belief.warnings,
+        )
 
     def update(self, inspections: Iterable[Inspection]) -> "UpdatedComponent":
         """Add results. The answer is the one that all results given at once would have had."""

@@ -65,6 +65,13 @@ class Wording:
         return self.own.get(_key(text)) or (None if "?" in text else self.usual.get(squash(text)))
 
 
+def _of_a_length(said: str) -> Outcome:
+    """The finding of a row that has a length and no depth. The length is a reading, as a depth there would be."""
+    if said not in ("found", "sized", ""):
+        raise InputError(f"a '{said}' result takes no length")
+    return Outcome("sized", detected=said == "found")
+
+
 def _key(word: str) -> str:
     return squash(word) if re.fullmatch(r"[\w\s./-]*\w[\w\s./-]*", word) else word.strip().casefold()
 
@@ -95,10 +102,13 @@ class Outcomes:
         findings = {*said, *in_size} - {*_RESTARTS, "none"}
         restarts = [word for word in reversed(_RESTARTS) if word in (*said, *done)][:1]
         size, ends = self._size(row, size_text)
+        has_length = "length" in self.table.numbers and self.table.numbers["length"][row] > 0
         if findings == {"found", "sized"}:
             findings = {"found"} if size or ends else {"sized"}
         if len(findings) > 1:
             raise InputError(f"the row says both '{min(findings)}' and '{max(findings)}'")
+        if has_length and not (size or ends):
+            return (_of_a_length(min(findings, default="")), *map(Outcome, restarts))
         if not findings and restarts and not size and not ends:
             return (Outcome(restarts[0]),)
         if not findings and "result" in self.table.text and size is None and not ends:

@@ -2,8 +2,9 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from bayesfcg.reliability.estimates import NEGLIGIBLE, Event
 from bayesfcg.reliability.mixture import Mixture
-from bayesfcg.reliability.rare_events import NEGLIGIBLE, Event, RareEvents
+from bayesfcg.reliability.refinement import Budget, Evaluation, Sampler
 from bayesfcg.reliability.transport import Transport
 
 
@@ -13,13 +14,13 @@ def beyond(values, level):
 
 
 def estimates(seed, measure, levels, ln_likelihood=lambda u: np.zeros(len(u)), dimension=3):
-    sampler = RareEvents(Mixture.wide(dimension, np.arange(3)), np.random.default_rng(seed))
-    for _ in range(12):
-        sample = sampler.draw(6000)
-        found = sampler.learn(sample, ln_likelihood(sample.u), [beyond(measure(sample.u), one) for one in levels])
-        if all(one.settled for one in found):
-            break
-    return found
+    def evaluate(sample):
+        return Evaluation(
+            sample.given(ln_likelihood(sample.u)), [beyond(measure(sample.u), one) for one in levels], None
+        )
+
+    sampler = Sampler(Mixture.wide(dimension, np.arange(3)), np.random.default_rng(seed))
+    return sampler.refine(evaluate, Budget(6000, 6000, 12)).estimates
 
 
 def test_the_stated_errors_are_the_true_ones_under_a_posterior():
@@ -32,21 +33,29 @@ def test_the_stated_errors_are_the_true_ones_under_a_posterior():
     assert 0.6 < np.sqrt(np.mean(np.square(scores))) < 1.5
 
 
+def narrowing(seed, levels, some_left):
+    sampler = Sampler(Mixture.wide(4, np.arange(4)), np.random.default_rng(seed))
+    pursued, kept = [*range(4)], {}
+
+    def evaluate(sample):
+        return Evaluation(sample, [beyond(sample.u[:, i], levels[i]) for i in pursued], None)
+
+    def is_enough(last):
+        kept.update(zip(pursued, last.estimates, strict=True))
+        if (unsettled := np.array([not one.settled for one in last.estimates])).any():
+            some_left.append(not unsettled.all())
+            sampler.narrow(unsettled)
+            pursued[:] = np.array(pursued)[unsettled]
+        return not unsettled.any()
+
+    sampler.refine(evaluate, Budget(2000, 50_000, 12), is_enough)
+    return kept
+
+
 def test_the_stated_errors_hold_where_settled_events_are_left():
     levels, scores, some_left = np.array([1.5, 3.0, 4.5, 6.0]), [], []
     for seed in range(15):
-        sampler = RareEvents(Mixture.wide(4, np.arange(4)), np.random.default_rng(seed))
-        pursued, kept = np.arange(4), {}
-        for count in sampler.sizes(2000, 50_000, 12):
-            sample = sampler.draw(count)
-            found = sampler.learn(sample, np.zeros(len(sample.u)), [beyond(sample.u[:, i], levels[i]) for i in pursued])
-            kept.update(zip(pursued, found, strict=True))
-            unsettled = np.array([not one.settled for one in found])
-            if not unsettled.any():
-                break
-            some_left.append(not unsettled.all())
-            sampler.narrow(unsettled)
-            pursued = pursued[unsettled]
+        kept = narrowing(seed, levels, some_left)
         assert all(one.settled for one in kept.values())
         scores += [(one.value / stats.norm.sf(levels[i]) - 1) / one.cov for i, one in kept.items()]
     assert any(some_left)

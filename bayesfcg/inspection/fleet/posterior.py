@@ -2,18 +2,19 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from bayesfcg._kernels import Array
+from bayesfcg.engine.service_model import ServiceModel
+from bayesfcg.engine.terms import Record
 from bayesfcg.inspection.fleet.evidence import REPLICATES
 from bayesfcg.inspection.fleet.likelihood_surface import Basis, Frame, LikelihoodSurface
-from bayesfcg.inspection.fleet.records import Record
-from bayesfcg.inspection.fleet.sharing import SharedHistory, Sharing
+from bayesfcg.inspection.fleet.sharing import Sharing
 
 
-class Dependence(NamedTuple):
+class SharedEffect(NamedTuple):
     """How one part's failure depends on the shared variables.
 
     Attributes
@@ -29,7 +30,7 @@ class Dependence(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Learnt:
+class SharedPosterior:
     """The fleet's likelihood ``surface``, and the ``frame`` of the posterior that it gives.
 
     Attributes
@@ -47,42 +48,46 @@ class Learnt:
     changes: Array
     error: float
 
-    def history(self, record: Record, own: Array | None) -> SharedHistory:
-        """A part's history under what the others have shown. ``own`` is its share of the fleet's likelihood."""
+    def model(self, record: Record, own: Array | None) -> ServiceModel:
+        """A part's model under what the others have shown. ``own`` is its share of the fleet's likelihood."""
         others = self.surface.coefficients(own)
-        return self.sharing.history(record, self.frame.theta, lambda v: SharedPoints(self, v).ln_density(others))
+        return self.sharing.model(record, self.frame.theta, lambda v: SharedPoints(self, v).ln_density(others))
 
-    def unknown_dependence(self) -> Dependence:
+    def unknown_effect(self) -> SharedEffect:
         """For a pf that was not sampled with weights. It counts as lying three standard deviations out."""
-        return Dependence(np.zeros(self.sharing.dimension), np.append(np.zeros(REPLICATES), 3 * self.error))
+        return SharedEffect(np.zeros(self.sharing.dimension), np.append(np.zeros(REPLICATES), 3 * self.error))
 
 
 @dataclass(frozen=True, eq=False)
 class SharedPoints:
-    """Points ``u`` that start with the variables of the posterior's frame."""
+    """Points ``v`` in the variables of the posterior's frame."""
 
-    learnt: Learnt
-    u: Array
+    learnt: SharedPosterior
+    v: Array
+
+    @classmethod
+    def of(cls, learnt: SharedPosterior, u: Array) -> Self:
+        """From whole points of a part's model."""
+        return cls(learnt, u[:, learnt.sharing.columns])
 
     @cached_property
     def _located(self) -> tuple[Basis, Array]:
-        v = self.u[:, : self.learnt.sharing.dimension]
-        theta = self.learnt.frame.theta(v)
+        v, theta = self.v, self.learnt.frame.theta(self.v)
         return self.learnt.surface.basis(theta), np.einsum("ij,ij->i", v - theta, v + theta) / 2
 
     def ln_density(self, coefficients: Array) -> Array:
-        """As `SharedHistory.ln_density`, for the likelihood with these coefficients."""
+        """As `SharedPrior.ln_density`, for the likelihood with these coefficients."""
         basis, ln_prior = self._located
         return ln_prior + basis.values(coefficients)
 
     @cached_property
     def _traits(self) -> Array:
-        basis, v = self._located[0], self.u[:, : self.learnt.sharing.dimension]
+        basis = self._located[0]
         changes = np.sqrt(1 - 1 / REPLICATES) * basis.matrix @ self.learnt.changes
         # Beyond the ball the surface is only a guess, so whatever share of a pf lies there counts as an error.
-        return np.column_stack([v, np.clip(changes, -3, 3), basis.stretch > 1])
+        return np.column_stack([self.v, np.clip(changes, -3, 3), basis.stretch > 1])
 
-    def dependence(self, weights: Array, failing: np.ndarray) -> Dependence:
+    def effect(self, weights: Array, failing: np.ndarray) -> SharedEffect:
         """Of a part with this posterior over the points, which fails at the ``failing`` ones."""
         change = weights[failing] @ (self._traits[failing] - weights @ self._traits)
-        return Dependence(*np.split(change / max(weights[failing].sum(), 1e-300), [self.learnt.sharing.dimension]))
+        return SharedEffect(*np.split(change / max(weights[failing].sum(), 1e-300), [self.learnt.sharing.dimension]))

@@ -1,5 +1,6 @@
-"""The schedule with the lowest expected cost, among those that keep the limits on risk."""
+"""Trials of many schedules on one sample: for the cheapest, and for the fewest evenly spaced inspections that do."""
 
+import bisect
 import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
@@ -10,16 +11,21 @@ import scipy
 from scipy.special import expit, logit
 
 from bayesfcg._kernels import Array
-from bayesfcg.inspection.planning.assessment import Fates
 from bayesfcg.inspection.planning.cohorts import Cohorts
-from bayesfcg.inspection.planning.futures import Futures, Outlook
 from bayesfcg.inspection.planning.latest import AIM
+from bayesfcg.inspection.planning.model import PlanModel, PlannedParts
+from bayesfcg.inspection.planning.outcomes import ScheduleOutcomes
 from bayesfcg.inspection.planning.policy import MOST_INSPECTIONS, Costs, Limits, Schedule, Visit
-from bayesfcg.reliability.rare_events import RareEvents
+from bayesfcg.reliability.refinement import Sampler
 
 _COUNTS = (1, 2, 3, 4, 6, 8, 11, 15, 20, 27, 36, 50, 70, MOST_INSPECTIONS)
 _POINTS = 4096
 _POLISHING_STEPS = 30
+
+
+def evenly_spaced(count: int, method: str, horizon: float) -> Schedule:
+    """So many inspections, with equal intervals from now to the horizon."""
+    return tuple(Visit(horizon * number / (count + 1), method) for number in range(1, count + 1))
 
 
 class Trial(NamedTuple):
@@ -37,30 +43,30 @@ class Trial(NamedTuple):
 
 
 @dataclass(eq=False)
-class CostSearch:
-    """Tries schedules on one set of futures, so that their differences are not noise."""
+class ScheduleTrials:
+    """Tries schedules on one sample, so that their differences are not noise."""
 
-    futures: Futures
+    parts: PlannedParts
     weights: Array
     seed: int
-    costs: Costs
+    costs: Costs | None
     limits: Limits
     trials: dict[Schedule, Trial] = field(default_factory=dict)
 
     @classmethod
-    def on(cls, outlook: Outlook, sampler: RareEvents, costs: Costs, limits: Limits) -> "CostSearch":
+    def on(cls, model: PlanModel, sampler: Sampler, costs: Costs | None, limits: Limits) -> "ScheduleTrials":
         """Start on new points of a sampler."""
         sample = sampler.draw(_POINTS * (3 if limits else 1))
-        futures, seed = Futures(outlook, sample.u), int(sampler.rng.integers(2**62))
-        return cls(futures, sample.posterior(futures.ln_likelihood), seed, costs, limits)
+        parts, seed = PlannedParts(model, sample.u), int(sampler.rng.integers(2**62))
+        return cls(parts, sample.given(parts.trajectories.ln_likelihood).weights, seed, costs, limits)
 
     def trial(self, schedule: Schedule) -> Trial:
         """The cost and the risk of a schedule."""
         if schedule not in self.trials:
-            intervals = Cohorts(self.futures, self.seed).follow(schedule, self.futures.outlook.horizon)
-            fates = Fates(schedule, intervals, self.weights)
-            cost = fates.expected_cost(self.costs)[0]
-            self.trials[schedule] = Trial(schedule, cost, fates.pf, fates.excess(self.limits))
+            intervals = Cohorts(self.parts, self.seed).follow(schedule, self.parts.model.horizon)
+            outcomes = ScheduleOutcomes(schedule, intervals, self.weights)
+            cost = outcomes.expected_cost(self.costs)[0] if self.costs else 0.0
+            self.trials[schedule] = Trial(schedule, cost, outcomes.pf, outcomes.excess(self.limits))
         return self.trials[schedule]
 
     def best(self, schedules: Iterable[Schedule] = ()) -> Trial:
@@ -68,6 +74,29 @@ class CostSearch:
         for schedule in schedules:
             self.trial(schedule)
         return min(self.trials.values(), key=lambda one: one.merit)
+
+    def fewest_evenly_spaced(self, method: str, fewest: int) -> Trial:
+        """With at least the ``fewest`` inspections, and enough to keep the limits; or else the safest such trial.
+
+        More need not be safer, since each repair brings a risk of its own.
+        """
+
+        def excess(count: int) -> float:
+            return self.trial(evenly_spaced(count, method, self.parts.model.horizon)).excess
+
+        tried = [fewest]
+        while excess(tried[-1]) > AIM and tried[-1] < MOST_INSPECTIONS:
+            tried.append(min(2 * tried[-1], MOST_INSPECTIONS))
+        if excess(tried[-1]) <= AIM:
+            low = tried[-2] + 1 if len(tried) > 1 else fewest
+            count = low + bisect.bisect_left(range(low, tried[-1]), True, key=lambda one: excess(one) <= AIM)
+        else:
+            safest = min(tried, key=excess)
+            around = (
+                [] if safest == MOST_INSPECTIONS else [round(safest * factor) for factor in (0.65, 0.8, 1.25, 1.55)]
+            )
+            count = min([safest, *(one for one in around if fewest <= one <= MOST_INSPECTIONS)], key=excess)
+        return self.trial(evenly_spaced(count, method, self.parts.model.horizon))
 
     def survey(self, method: str, progress: Callable[[float], None]) -> None:
         """Try more and more evenly spaced inspections, each number from its best start, until they no longer pay."""
@@ -109,7 +138,7 @@ class CostSearch:
 
     @property
     def _methods(self) -> list[str]:
-        return list(self.futures.outlook.policy.methods)
+        return list(self.parts.model.policy.methods)
 
     def _respace(self, methods: list[str], shape: Array, steps: int) -> None:
         if methods:
@@ -124,10 +153,10 @@ class CostSearch:
         gaps = np.exp(growth * np.linspace(0, 1, len(methods)))
         gaps[-1] *= np.exp(last)
         shares = expit(start) + (1 - expit(start)) * np.append(0, np.cumsum(gaps)[:-1]) / gaps.sum()
-        return tuple(map(Visit, (shares * self.futures.outlook.horizon).tolist(), methods))
+        return tuple(map(Visit, (shares * self.parts.model.horizon).tolist(), methods))
 
     def _shape_of(self, schedule: Schedule) -> Array:
-        shares = np.array([visit.time for visit in schedule]) / self.futures.outlook.horizon
+        shares = np.array([visit.time for visit in schedule]) / self.parts.model.horizon
         ln_gaps, places = np.log(np.diff(shares, append=1)), np.linspace(0, 1, len(shares))
         if len(shares) < 3:
             return np.array([logit(shares[0]), ln_gaps[-1] - ln_gaps[0], 0.0])
