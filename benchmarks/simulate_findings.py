@@ -65,11 +65,16 @@ def _initial_sizes(rows, C):
     """The nodes of a sum over a part's initial size, with ln of their weights: where its last reading puts them."""
     cycles, result, reading = [(0, "", 0), *(row for row in rows if row[1] in ("sized", "failed"))][-1]
     if result == "failed":
-        sizes = np.array([CRITICAL * (1 - 1e-12)])
+        scores = np.linspace(-5, 5, 101)  # a failure is a reading of the life, with an error of 2 %
+        sizes, cycles = CRITICAL * (1 - 1e-12), cycles * np.exp(0.02 * scores)
     else:
         sizes = np.linspace(max(reading - 1.4, 0.005), reading + 1.4, 300) if result else np.geomspace(0.006, 7, 700)
     start = (sizes**-0.5 + C * GROWTH * cycles) ** -2.0
-    stretch = (start / sizes) ** 1.5 * (C if result == "failed" else 1) if result else start
+    stretch = (
+        (start / sizes) ** 1.5 * (C * cycles * np.exp(-(scores**2) / 2) if result == "failed" else 1)
+        if result
+        else start
+    )
     return start, np.log(stretch / start) - (np.log(start / 0.2) / 0.5) ** 2 / 2
 
 

@@ -174,7 +174,7 @@ class Component(Parametric):
 
         if (tuned := self.load.tuned(damage)) is not self.load:
             object.__setattr__(self, "load", tuned)
-            del vars(self)["_distribution"]
+            del vars(self)["distribution"]
 
     @property
     def population(self) -> Population | None:
@@ -187,24 +187,25 @@ class Component(Parametric):
         if self.population is None:
             return self
         light = copy.copy(self)
-        for cached in ("_distribution", "belief"):  # they refer to the whole component
+        for cached in ("distribution", "belief"):  # they refer to the whole component
             vars(light).pop(cached, None)
         vars(light).update(growth=SimpleNamespace(population=self.population), light=light)
         return light
 
     @cached_property
-    def _distribution(self) -> PartDistribution:
+    def distribution(self) -> PartDistribution:
+        """The map from standard normal variables to parts, which the engine uses."""
         return PartDistribution.of(self, self._shared or Shared())
 
     @property
     def inputs(self) -> Inputs:
         """The parameters that are distributions. They take the first of the `variables`."""
-        return self._distribution.inputs
+        return self.distribution.inputs
 
     @property
     def layout(self) -> Variables:
         """The `variables` in blocks, with their scopes and their dependence."""
-        return self._distribution.variables
+        return self.distribution.variables
 
     @property
     def variables(self) -> list[str]:
@@ -223,7 +224,7 @@ class Component(Parametric):
 
     def realise(self, u: Array) -> Parts:
         """The parts at ``(n, dimension)`` standard normal points."""
-        return self._distribution.parts(u)
+        return self.distribution.parts(u)
 
     def lives(self, u: Array) -> Array:
         """Cycles to failure at ``(n, dimension)`` standard normal points."""
@@ -242,7 +243,7 @@ class Component(Parametric):
         """Reasons not to trust any prediction for this component, such as extrapolation beyond the tests."""
         inherited = [warning for one in (self.population, self._shared) if one for warning in one.warnings]
         coverage, usual = self.population.coverage if self.population else None, usual_points(self.dimension)
-        return (*inherited, *self._distribution.warnings(), *warnings_about(self.realise(usual), coverage))
+        return (*inherited, *self.distribution.warnings(), *warnings_about(self.realise(usual), coverage))
 
     def life(self, samples: int = 65_536, seed: int = 1) -> LifeDistribution:
         """The predictive distribution of the cycles that remain: from new, or after the last inspection."""
@@ -322,7 +323,7 @@ class Component(Parametric):
 
     def values_at(self, u: Array) -> dict[str, Array]:
         """`inputs_at` for ``(n, dimension)`` points. An inferred flaw adds the parameters of its distribution."""
-        return self._distribution.values(u)
+        return self.distribution.values(u)
 
     def importance(self, alpha: Array) -> Array:
         """Each variable's share of a unit direction, free of the order in which correlated inputs are listed.

@@ -15,6 +15,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import bayesfcg as fcg
+from bayesfcg.engine.terms import WithinRange
 from bayesfcg.errors import InputError
 
 POD, COARSE = fcg.LognormalPOD(1.5, 0.4), fcg.LognormalPOD(8, 0.4)
@@ -171,7 +172,8 @@ def test_a_range_updates_as_direct_integration_does(ends):
     median = np.interp(0.5, np.cumsum(weights) / weights.sum(), sizes)
     life = 2 * (median**-0.5 - 200**-0.5) / (1e-8 * (80 * np.sqrt(np.pi / 1000)) ** 3)
     assert fcg.update(part, [seen]).life().quantile(0.5) == pytest.approx(life, rel=0.02)
-    assert np.isfinite(seen.scores(np.array([[1e-3, 150.0]]), np.empty((1, 0)))[0]).all()
+    far_out = [term.ln_likelihood(np.array([[1e-3, 150.0]])) for term in seen.terms() if type(term) is WithinRange]
+    assert np.isfinite(far_out).all() and far_out
 
 
 LOG = {

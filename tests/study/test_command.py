@@ -78,7 +78,7 @@ def test_a_life_that_never_ends_is_null(command, tmp_path):
     (tmp_path / "s.toml").write_text(STUDY.replace('"80 MPa"', '"0 MPa"'))
     assert command("run", tmp_path / "s.toml", "--out", tmp_path)[0] == 0
     found = results(tmp_path)
-    assert found["remaining_life"] == {"q05": None, "q50": None, "q95": None, "never_fails": 1.0}
+    assert found["remaining_life"] == {"q05": None, "q50": None, "q95": None, "never_fails": 1.0, "below_q05": 0.0}
     assert found["reliability"]["form"][0]["beta"] is None and found["reliability"]["subset"][0]["pf"] == 0
 
 

@@ -63,7 +63,7 @@ def test_the_report_is_whole_in_order_and_keeps_text_as_text(command, tmp_path):
     assert not [doubt for doubt in results["warnings"] if "be drawn" in doubt]
     in_order = [
         "95 % of parts reach",
-        "The probability of failure by 1,500,000 cycles",
+        "The probability of failure of a new part by 1,500,000 cycles",
         "could not be assessed",
         "<h2>Fleet</h2>",
         f"{results['remaining_life']['q50']:,.0f}",

@@ -140,7 +140,11 @@ class Learner:
         centre = frame.theta(np.zeros((1, self.sharing.dimension)))[0]
         integrals = self._integrals(counts, centre, frame.rank, last)
         if last and len(counts) <= _FEW_RECORDS:  # the posterior of a larger fleet lies where the ridges were fitted
-            integrals = list(in_batches(partial(reaching, self.sharing, theta), integrals, self.executor))
+            reached = in_batches(partial(reaching, self.sharing, theta), integrals, self.executor)
+            # Another process returns copies, but the records are looked up as the objects that they are here.
+            integrals = [
+                near._replace(proposal=far.proposal, rng=far.rng) for near, far in zip(integrals, reached, strict=True)
+            ]
         total, jackknife, own = np.zeros(len(design)), np.zeros((REPLICATES, len(design))), dict[Record, Array]()
         results = in_batches(partial(evidence, self.sharing, theta, relevance), integrals, self.executor)
         for number, (integral, found) in enumerate(zip(integrals, results, strict=True), 1):

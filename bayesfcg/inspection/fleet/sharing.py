@@ -24,7 +24,7 @@ def check_shared(component: Component, names: Sequence[str], inspections: Iterab
     """Refuse a name that is no uncertain input of the component or of these inspections."""
     if isinstance(names, str) or not all(isinstance(name, str) for name in names):
         raise InputError(f'shared must be a list of names, such as ["C"], not {names!r}')
-    if names and component._shared:
+    if names and component.layout.columns(is_shared).size:
         raise InputError("this part comes from a fleet that has learnt; give the findings of both fleets together")
     curves = "pod" in names and any(one.pod and one.pod.dimension for one in inspections)
     known = [*component.inputs.names, *["posterior"] * ("posterior" in component.variables), *["pod"] * curves]
@@ -124,7 +124,7 @@ class Sharing:
     def new_part(self, component: Component, draws: Array, warnings: Sequence[str]) -> Component:
         """The whole ``component`` under the posterior that these ``draws`` of θ come from."""
         posterior = PosteriorMap.fit(self.points(draws)[:, self.component.layout.columns(is_shared)])
-        priors = self.component._distribution.priors(self.shared)
+        priors = self.component.distribution.priors(self.shared)
         return replace(
             component, _shared=replace(self.shared, posterior=posterior, priors=priors, warnings=(*warnings,))
         )
