@@ -62,7 +62,7 @@ def test_the_report_is_whole_in_order_and_keeps_text_as_text(command, tmp_path):
     assert all(address.startswith("data:image/png") for address in page.addresses)
     assert not [doubt for doubt in results["warnings"] if "be drawn" in doubt]
     in_order = [
-        "95 % of parts reach",
+        "95 % of new parts reach",
         "The probability of failure of a new part by 1,500,000 cycles",
         "could not be assessed",
         "<h2>Fleet</h2>",
