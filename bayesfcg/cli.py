@@ -68,7 +68,7 @@ def check(study: Study) -> None:
     warnings, notes = sort_out(warnings)
     terminal.show(tables)
     terminal.show_warnings(warnings, notes, units)
-    say(f"\nThe study can run{', but read the warnings' * bool(warnings)}. Next: bayesfcg run {study}")
+    say(f"\nThe study can run{', but read the warnings' if warnings else ''}. Next: bayesfcg run {study}")
 
 
 @app.command()

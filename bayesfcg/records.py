@@ -182,7 +182,7 @@ def _checked(where: str, name: str, given: ArrayLike, count: int) -> Floats:
     values = np.atleast_1d(np.asarray(given, float))
     label = "stress ratio" if name == "ratio" else name.replace("_", " ")
     if values.shape not in ((1,), (count,)):
-        raise InputError(f"{where}: the {label} must be one number{', or one for each reading' * (count > 1)}")
+        raise InputError(f"{where}: the {label} must be one number{', or one for each reading' if count > 1 else ''}")
     for bad in values[~(np.isfinite(values) & (values < 1 if name == "ratio" else values > 0))]:
         raise InputError(f"{where}: the {label} must be {'below 1' if name == 'ratio' else 'positive'}, not {bad:g}")
     return values

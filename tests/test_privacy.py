@@ -1,6 +1,7 @@
-"""No module reaches into the private names of another."""
+"""No module reaches into the private names of another, and a name stands for one class."""
 
 import ast
+from collections import Counter
 from pathlib import Path
 
 import bayesfcg
@@ -31,3 +32,9 @@ def reaches(path):
 def test_no_module_uses_the_private_names_of_another():
     paths = [path for path in Path(bayesfcg.__file__).parent.rglob("*.py") if path.name not in NUMBA_INTERNALS]
     assert not [found for path in paths for found in reaches(path)]
+
+
+def test_no_two_classes_share_a_name():
+    trees = (ast.parse(path.read_text("utf-8")) for path in Path(bayesfcg.__file__).parent.rglob("*.py"))
+    names = Counter(node.name for tree in trees for node in tree.body if isinstance(node, ast.ClassDef))
+    assert not [name for name, count in names.items() if count > 1]

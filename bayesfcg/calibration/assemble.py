@@ -161,8 +161,8 @@ def _warnings(model: "CalibrationModel", draws: dict[str, Array], population: Po
         found.append(
             unsupported(
                 "few-specimens",
-                f"With {len(used)} {'specimen' if model.tests.specimens else 'curve'}{'s' * (len(used) > 1)}, the "
-                "scatter between parts rests mostly on its prior.",
+                f"With {len(used)} {'specimen' if model.tests.specimens else 'curve'}{'s' if len(used) > 1 else ''}, "
+                "the scatter between parts rests mostly on its prior.",
                 "Test at least five specimens, or give a prior from other tests.",
             )
         )

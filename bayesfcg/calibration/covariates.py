@@ -40,7 +40,7 @@ def chosen(fit: "Calibration", given: Mapping[str, Value], seed: int) -> "Calibr
     if sorted("ln_rate" if name in COEFFICIENTS else name for name in given) != sorted(varying):
         raise InputError(
             f"give {' and '.join(varying)}, which differed between the specimens, and nothing else"
-            + "; C or ln_C may stand for ln_rate" * ("ln_rate" in varying)
+            + ("; C or ln_C may stand for ln_rate" if "ln_rate" in varying else "")
         )
     domains = model.law.domains() | model.scatter.domains() | {"ln_rate": Domain()}
     values = {name: _draws(name, value, fit.posterior["ln_C"], domains[name], rng) for name, value in given.items()}

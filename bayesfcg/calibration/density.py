@@ -10,7 +10,7 @@ from scipy.optimize import minimize
 from bayesfcg._bounds import unbound
 from bayesfcg._kernels import Array, brief_kernel
 from bayesfcg.calibration.priors import prior_at
-from bayesfcg.calibration.unknowns import Layout, Unknowns, complete
+from bayesfcg.calibration.unknowns import Unknowns, UnknownsLayout, complete
 from bayesfcg.errors import InputError
 from bayesfcg.mechanics.experiment import Experiment
 from bayesfcg.scatter import Scatter
@@ -121,7 +121,7 @@ class Density:
 
 
 @brief_kernel
-def _forward(y: Array, mode: Array, root: Array, priors: Array, layout: Layout) -> tuple[Array, Array, Array]:
+def _forward(y: Array, mode: Array, root: Array, priors: Array, layout: UnknownsLayout) -> tuple[Array, Array, Array]:
     """The likelihood's argument; `prior_at` of each free parameter, as columns; and the slopes of ln C."""
     terms = np.empty((4, len(y)))
     for i in range(len(y)):

@@ -18,7 +18,9 @@ _NOTABLE, _CHANCE = np.log(1.25), 0.002
 
 
 def _named(names: list[str]) -> str:
-    return f"specimen{'s' * (len(names) > 1)} {', '.join(map(repr, names[:6]))}{', ...' * (len(names) > 6)}"
+    return (
+        f"specimen{'s' if len(names) > 1 else ''} {', '.join(map(repr, names[:6]))}{', ...' if len(names) > 6 else ''}"
+    )
 
 
 def invalid_tests(tests: Experiment, yield_stress: float | None) -> Iterator[str]:

@@ -193,8 +193,9 @@ class CalibrationModel:
     def __str__(self) -> str:
         tests = self.tests
         increments, points = sum(len(one.cycles) - 1 for one in tests.specimens), sum(len(c.dk) for c in tests.curves)
-        records = [f"{len(tests.specimens)} specimens and {increments:,} increments"] * bool(tests.specimens)
-        records += [f"{len(tests.curves)} curves and {points:,} rates"] * bool(tests.curves)
+        records = [f"{len(tests.specimens)} specimens and {increments:,} increments"] if tests.specimens else []
+        if tests.curves:
+            records.append(f"{len(tests.curves)} curves and {points:,} rates")
         lines = [
             f"{type(self.law).__name__} law with {self.scatter.kind} scatter, for {', and '.join(records)}",
             f"ln_rate is ln da/dN (mm/cycle) at ΔK = {self.unknowns.reference[0]:.4g} MPa·√m",

@@ -122,7 +122,7 @@ def _mended(record: _Record, step: int, odd: Array) -> tuple[_Record, int, str]:
     times = f"{max(pace / usual, usual / pace):.0f} times" if pace * usual > 0 else "far"
     how = f"is {times} {'faster' if odd[step] > 0 else 'slower'} than those near it"
     if step == 0:
-        cause = f"the first step {how}" + ", as when a crack is slow to leave its precrack" * bool(odd[step] < 0)
+        cause = f"the first step {how}" + (", as when a crack is slow to leave its precrack" if odd[step] < 0 else "")
         return record.without(0), record.first[1], _left_out(f"{cause}. That step was left out")
     if step == len(odd) - 1:
         return record.without(step + 1), record.first[-1], _left_out(f"the last step {how}. That step was left out")
@@ -159,7 +159,7 @@ def without_outlying_points(curve: RateCurve, slope: float) -> tuple[RateCurve, 
     if not outliers:
         return curve, []
     twins = np.isin(curve.dk + 1j * curve.rates, (curve.dk + 1j * curve.rates)[outliers])
-    places = ", ".join(map(curve.place, sorted(outliers)[:5])) + ", ..." * (len(outliers) > 5)
+    places = ", ".join(map(curve.place, sorted(outliers)[:5])) + (", ..." if len(outliers) > 5 else "")
     warning = _left_out(
         f"Curve '{curve.name}', {places}: the rate does not fit those around it, as if mistyped. It was left out."
     )

@@ -65,7 +65,7 @@ class Selection:
             "outside-fitted-range",
             f"Nothing of {', '.join(map(repr, lost))} lies within the range to which the fit is limited.",
         )
-        return self._with(specimens, curves, [warning] * bool(lost))
+        return self._with(specimens, curves, [warning] if lost else [])
 
     def with_arrests(self, usable: bool, screen: bool) -> "Selection":
         """What did not grow becomes evidence on the threshold, if that is ``usable``, or is left out."""
@@ -92,7 +92,7 @@ class Selection:
             "evenly spread. Raise max_readings to use more.",
         )
         specimens = [_thinned(specimen, most) for specimen in self.tests.specimens]
-        return self._with(specimens, list(self.tests.curves), [warning] * bool(dense))
+        return self._with(specimens, list(self.tests.curves), [warning] if dense else [])
 
 
 def _inside(values: Array, ends: Range | None) -> np.ndarray:

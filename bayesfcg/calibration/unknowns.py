@@ -34,7 +34,7 @@ class Conversion(NamedTuple):
     reference: Sums
 
 
-class Layout(NamedTuple):
+class UnknownsLayout(NamedTuple):
     """What `complete` needs. ``fixed`` has NaN for each free parameter."""
 
     fixed: Array
@@ -103,10 +103,10 @@ class Unknowns:
         return slice(1, 1 + len(self.law.shape_parameters()))
 
     @cached_property
-    def layout(self) -> Layout:
+    def layout(self) -> UnknownsLayout:
         """What `complete` needs."""
         fixed = np.array([math.nan if isinstance(value, Prior) else value for value in self.given.values()])
-        return Layout(fixed, self.coefficient == "C", self._conversions[self.coefficient == "ln_rate"])
+        return UnknownsLayout(fixed, self.coefficient == "C", self._conversions[self.coefficient == "ln_rate"])
 
     @cached_property
     def _conversions(self) -> list[Conversion]:
@@ -148,7 +148,7 @@ def _shift(conversion: Conversion, shape: Array) -> tuple[float, Array]:
 
 
 @kernel
-def complete(layout: Layout, free: Array) -> tuple[Array, float, Array]:
+def complete(layout: UnknownsLayout, free: Array) -> tuple[Array, float, Array]:
     """The likelihood's argument, and the derivatives of its ln C by the coefficient and by the law's parameters."""
     fixed, takes_log, conversion = layout
     values, count = fixed.copy(), 0

@@ -13,7 +13,7 @@ from bayesfcg.inspection.pod.curves import POD
 from bayesfcg.io.columns import squash
 from bayesfcg.io.grid import listing, quote
 from bayesfcg.io.logs.entry import Entry
-from bayesfcg.io.logs.outcomes import Outcome
+from bayesfcg.io.logs.outcomes import RowResult
 from bayesfcg.io.logs.reader import Log, LogOptions, read_log
 from bayesfcg.io.options import Headers
 from bayesfcg.io.roles import toml
@@ -227,7 +227,7 @@ def _by_method(given: T | Mapping[str, T] | None, names: set[str]) -> dict[str, 
     return {name: own.get(squash(name), own.get("")) for name in names}
 
 
-def _inspection(entry: Entry, outcome: Outcome, methods: _Methods, new_size: Value) -> Inspection:
+def _inspection(entry: Entry, outcome: RowResult, methods: _Methods, new_size: Value) -> Inspection:
     result, size, size_range, detected = outcome
     if result not in _LOOKS:
         return Inspection(entry.cycles, result, size=size, new_size=new_size if result in RESTARTS else None)

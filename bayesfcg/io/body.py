@@ -123,7 +123,7 @@ def misshapen(grid: Grid, top: int, rows: list[int], found: Found) -> tuple[dict
         row = grid.rows[at]
         if len(row) == width:
             continue
-        count = f"it has {len(row)} cell{'s' * (len(row) > 1)} and the header has {width}"
+        count = f"it has {len(row)} cell{'s' if len(row) > 1 else ''} and the header has {width}"
         if grid.separator == " ":
             if len(row) != width - 1 or may_be_blank != [width - 1]:
                 faults[number] = f"{count}; spaces cannot mark a blank or be part of a cell, so use tabs or commas"

@@ -68,10 +68,11 @@ class Grid:
         if not rows:
             return ()
         shown = [f"{self.place(row)} {quote(' '.join(map(str, self.rows[row])).strip())}" for row in rows[:3]]
-        count = f"{len(rows)} {self.noun}{'s' * (len(rows) > 1)}"
+        count = f"{len(rows)} {self.noun}{'s' if len(rows) > 1 else ''}"
         return (
             remark(
-                "rows-skipped", f"{self.name}: skipped {count} {what}: {', '.join(shown)}{', ...' * (len(rows) > 3)}"
+                "rows-skipped",
+                f"{self.name}: skipped {count} {what}: {', '.join(shown)}{', ...' if len(rows) > 3 else ''}",
             ),
         )
 
@@ -144,4 +145,4 @@ def quote(cell: Cell) -> str:
 def listing(cells: Iterable[Cell]) -> str:
     """Return the first few of some cells for a message."""
     shown = [quote(cell) for cell in cells if cell != ""]
-    return ", ".join(shown[:8]) + ", ..." * (len(shown) > 8)
+    return ", ".join(shown[:8]) + (", ..." if len(shown) > 8 else "")

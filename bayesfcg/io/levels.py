@@ -9,7 +9,7 @@ from bayesfcg.errors import InputError
 from bayesfcg.io import vocabulary
 from bayesfcg.io.columns import Column
 from bayesfcg.io.grid import listing, quote
-from bayesfcg.io.values import Table
+from bayesfcg.io.values import ColumnTable
 
 Floats = NDArray[np.float64]
 
@@ -39,14 +39,14 @@ def level_columns(quantity: Literal["stress", "force"], only_loads: bool = True)
     ]
 
 
-def check_ratio(table: Table) -> None:
+def check_ratio(table: ColumnTable) -> None:
     """Refuse a column "R" that has a unit, as a radius would."""
     if table.units.get("ratio", "1") not in ("1", "ratio", "dimensionless", "none"):
         cause = f"the stress ratio is a plain number, and cannot be in {quote(table.units['ratio'])}"
         raise InputError(f"{table.name}, {quote(table.headers['ratio'])}: {cause}")
 
 
-def ranges_and_ratios(table: Table, quantity: str) -> tuple[Floats, Floats]:
+def ranges_and_ratios(table: ColumnTable, quantity: str) -> tuple[Floats, Floats]:
     """Each row's range and ratio, NaN where it does not tell. What a row gives twice over must agree."""
     check_ratio(table)
     blank = np.full(len(table), np.nan)

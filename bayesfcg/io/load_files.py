@@ -23,7 +23,7 @@ from bayesfcg.io.sources import Source, open_source
 from bayesfcg.io.table import roles_in, shows
 from bayesfcg.io.unused import Concern, Rules, answer_for_others, counts_rows
 from bayesfcg.io.usage import Usage
-from bayesfcg.io.values import Table, extract
+from bayesfcg.io.values import ColumnTable, extract
 
 Quantity = Literal["stress", "force"]
 Floats = NDArray[np.float64]
@@ -49,7 +49,7 @@ class LoadFile:
         return [one for one in both if self.unit and Column(one, one).is_unit(self.unit)] or both
 
 
-class Blocks(NamedTuple):
+class BlockRows(NamedTuple):
     """A row for each block. ``ratios`` is None if the file gives none."""
 
     quantity: Quantity
@@ -77,7 +77,7 @@ def read_history(file: LoadFile) -> tuple[Quantity, Floats]:
     return quantity, np.column_stack([low, high]).ravel()
 
 
-def read_blocks(file: LoadFile, usage: Usage) -> Blocks:
+def read_blocks(file: LoadFile, usage: Usage) -> BlockRows:
     """A count in each row, with any two of the range, amplitude, maximum, minimum, mean and ratio, or with a range."""
     spellings = (*vocabulary.BLOCK_CYCLES, *usage.cycles_per, *(f"{name}s" for name in usage.cycles_per))
     counts = replace(counted_in(usage), spellings=spellings)
@@ -100,10 +100,10 @@ def read_blocks(file: LoadFile, usage: Usage) -> Blocks:
         raise InputError(f"{table.name}: a maximum alone gives no range; add the minimum, the mean or the ratio")
     cycles = _cycles_of_each(table)
     used = cycles > 0
-    return Blocks(kind, ranges[used], None if np.isnan(ratios).all() else ratios[used], cycles[used])
+    return BlockRows(kind, ranges[used], None if np.isnan(ratios).all() else ratios[used], cycles[used])
 
 
-def _cycles_of_each(table: Table) -> Floats:
+def _cycles_of_each(table: ColumnTable) -> Floats:
     """Each block's own cycles, also from a running total at its end."""
     cycles, header = table.numbers["cycles"], table.headers["cycles"]
     if not re.search("(?i)cum|elapsed|running", header):
@@ -176,7 +176,7 @@ def _no_form(grid: Grid, forms: Sequence[list[Column]]) -> InputError:
     return no_header(grid, plainest)
 
 
-def _check_is_a_history(roles: Roles, table: Table, quantity: str) -> None:
+def _check_is_a_history(roles: Roles, table: ColumnTable, quantity: str) -> None:
     """Refuse one column of ranges, amplitudes or peaks. Counted as a history, it would give far too long a life."""
     if quantity not in table.numbers:
         return
@@ -191,7 +191,7 @@ def _check_is_a_history(roles: Roles, table: Table, quantity: str) -> None:
         raise roles.grid.error(roles.top, f"{quote(header)} without {listing(beside)} is half a history; {advice}")
 
 
-def _without_counters(table: Table) -> Table:
+def _without_counters(table: ColumnTable) -> ColumnTable:
     """A column that goes up by at most one from row to row only numbers the cycles. Nor does their speed matter."""
 
     def is_counter(header: str, cells: list[Cell]) -> bool:

@@ -14,9 +14,9 @@ from bayesfcg.io.options import Options
 from bayesfcg.io.roles import Roles, assign, named
 from bayesfcg.io.sources import Source, open_source
 from bayesfcg.io.unused import Rules, answer_for_others
-from bayesfcg.io.values import Table, extract
+from bayesfcg.io.values import ColumnTable, extract
 
-__all__ = ["CYCLES", "SIZE", "Column", "Table", "escape_cell", "read_table"]
+__all__ = ["CYCLES", "SIZE", "Column", "ColumnTable", "escape_cell", "read_table"]
 
 
 def read_table(
@@ -26,7 +26,7 @@ def read_table(
     *,
     rules: Rules | None = None,
     keep_bad_rows: bool = False,
-) -> Table:
+) -> ColumnTable:
     """Read some columns of a table, however it was saved.
 
     Parameters
@@ -38,7 +38,7 @@ def read_table(
     rules
         What else decides about the columns that are not wanted.
     keep_bad_rows
-        Record a bad row in `Table.faults` and go on. A fault of the whole table is still an error.
+        Record a bad row in `ColumnTable.faults` and go on. A fault of the whole table is still an error.
 
     Raises
     ------

@@ -19,7 +19,7 @@ from bayesfcg.io.grid import Cell, as_text, listing, quote
 from bayesfcg.io.header import nearest
 from bayesfcg.io.numerals import is_missing, parse
 from bayesfcg.io.roles import line_to_use, toml
-from bayesfcg.io.values import Table
+from bayesfcg.io.values import ColumnTable
 
 _KINDS: dict[units.Kind, str] = {"length": "size", "stress": "load", "force": "load"}
 _ROW_NUMBERS = frozenset(map(squash, vocabulary.ROW_NUMBERS))
@@ -85,7 +85,7 @@ def accounts(kept: dict[str, Account]) -> Iterator[None]:
         _ACCOUNTS.reset(token)
 
 
-def answer_for_others(table: Table, rules: Rules) -> tuple[str, ...]:
+def answer_for_others(table: ColumnTable, rules: Rules) -> tuple[str, ...]:
     """Refuse a table with an unread column that could change the answer. Return the warnings about the rest."""
     harmless = set(map(squash, rules.harmless))
     concerns, unknown = {}, []
@@ -191,7 +191,7 @@ def _likeness(kind: str, header: str, rules: Rules) -> Concern | None:
     return Concern(f"looks like a {kind}", line_to_use(rules.columns, key, header))
 
 
-def _misspelling(header: str, table: Table, rules: Rules) -> Concern | None:
+def _misspelling(header: str, table: ColumnTable, rules: Rules) -> Concern | None:
     for column in rules.columns:
         if not table.keys_of(column.key) and nearest([header], column):
             return Concern(f"may be meant to be '{column.key}'", line_to_use(rules.columns, column.key, header))
@@ -209,7 +209,7 @@ def mixed_conditions(cells: list[Cell]) -> Concern | None:
     return Concern(reason, advice="To keep them apart, give each a table of its own")
 
 
-def _refusal(table: Table, concerns: dict[str, Concern]) -> InputError:
+def _refusal(table: ColumnTable, concerns: dict[str, Concern]) -> InputError:
     (header, concern), *rest = concerns.items()
     advice = f"To use it, write {concern.line}" if concern.line else concern.advice
     more = f" The same choice is to be made for {listing(name for name, _ in rest)}." if rest else ""

@@ -24,7 +24,7 @@ _MANY_CYCLES = re.compile(
 
 
 @dataclass(frozen=True, eq=False)
-class Table:
+class ColumnTable:
     """The wanted columns of a table, by key. An optional column that the table lacks is in none of the mappings.
 
     Attributes
@@ -79,7 +79,7 @@ class Table:
         return [found for found in self.headers if found.rstrip("0123456789 ") == key]
 
 
-def extract(roles: Roles, keep_bad_rows: bool = False) -> Table:
+def extract(roles: Roles, keep_bad_rows: bool = False) -> ColumnTable:
     """Convert the columns that have a role."""
     grid, top, found = roles.grid, roles.top, roles.found
     remarks, first = _remarks(roles)
@@ -112,7 +112,7 @@ def extract(roles: Roles, keep_bad_rows: bool = False) -> Table:
     for values in table.numbers.values():
         values[list(shapes)] = np.nan
     if table.faults and not keep_bad_rows:
-        count = f" ({len(table.faults)} {grid.noun}s have faults)" * (len(table.faults) > 1)
+        count = f" ({len(table.faults)} {grid.noun}s have faults)" if len(table.faults) > 1 else ""
         raise InputError(table.faults[min(table.faults)] + count)
     table.warnings.extend([*short, *_unseen(roles, [at for row, at in enumerate(rows) if row not in shapes])])
     if grid.separator == "" and marks[","]:
@@ -126,7 +126,7 @@ def _cells(grid: Grid, rows: list[int], index: int) -> list[Cell]:
     return [cell_at(grid.rows[at], index) for at in rows]
 
 
-def _frame(roles: Roles, rows: list[int]) -> Table:
+def _frame(roles: Roles, rows: list[int]) -> ColumnTable:
     """The table before any of its values."""
     grid, header = roles.grid, roles.header
     used = sorted({*roles.found, *roles.units.values()})
@@ -136,7 +136,7 @@ def _frame(roles: Roles, rows: list[int]) -> Table:
         if not all(map(is_missing, cells := _cells(grid, rows, index))):
             label = label_of(header, index)
             others[f"column {index + 1}" if label in others else label] = cells
-    return Table(
+    return ColumnTable(
         grid.name,
         tuple(grid.positions[at] for at in rows),
         grid.noun,
@@ -179,7 +179,7 @@ def _written(roles: Roles, index: int, rows: list[int], remarks: tuple[str, ...]
     return replace(written, twice=twice)
 
 
-def _keep(table: Table, column: Column, converted: Numbers) -> dict[int, str]:
+def _keep(table: ColumnTable, column: Column, converted: Numbers) -> dict[int, str]:
     """Put a converted column into the table, and return its faults."""
     table.numbers[column.key] = converted.values
     if column.words:
@@ -193,11 +193,11 @@ def _keep(table: Table, column: Column, converted: Numbers) -> dict[int, str]:
     return converted.faults
 
 
-def _column_place(table: Table, column: Column) -> str:
+def _column_place(table: ColumnTable, column: Column) -> str:
     return table.name + (f", {quote(table.headers[column.key])}" if table.headers[column.key] else "")
 
 
-def _on_halving(table: Table, column: Column, heading: Heading, twice: bool) -> list[str]:
+def _on_halving(table: ColumnTable, column: Column, heading: Heading, twice: bool) -> list[str]:
     if twice:
         return [remark("length-halved", f"{_column_place(table, column)}: read as a total length, and halved")]
     if column.halved and re.search(r"(?i)total|full|2c", heading.name):
@@ -224,7 +224,7 @@ def _unseen(roles: Roles, rows: list[int]) -> list[str]:
     if len(roles.found) == 1:
         gaps = [at for at in rows if at and grid.positions[at] > grid.positions[at - 1] + 1]
         if gaps:
-            count = f"{len(gaps)} gap{'s' * (len(gaps) > 1)}"
+            count = f"{len(gaps)} gap{'s' if len(gaps) > 1 else ''}"
             warnings.append(
                 remark(
                     "rows-skipped",

@@ -41,7 +41,7 @@ def block_ends(length: float, resolution: int) -> Array:
 
 
 @dataclass(frozen=True, eq=False)
-class Process:
+class BlockProcess:
     """A Markov load as levels and blocks.
 
     Attributes

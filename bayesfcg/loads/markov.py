@@ -11,7 +11,7 @@ from scipy.special import log_ndtr
 from bayesfcg._kernels import Array
 from bayesfcg._parameters import Value, is_random, median, number_list, parameter, records, setting
 from bayesfcg.errors import InputError, suggest, unsafe
-from bayesfcg.loads._process import GRID, Process, autoregress, block_ends, tabulate
+from bayesfcg.loads._process import GRID, BlockProcess, autoregress, block_ends, tabulate
 from bayesfcg.loads.base import Damage, Fluctuation, Load
 from bayesfcg.loads.schedule import EXTREMES, Peaks, Schedule
 from bayesfcg.reliability.simulation import whole_number
@@ -96,8 +96,8 @@ class MarkovLoad(Load):
         return block_ends(self._length, int(self.resolution)) if self._model == "process" else np.zeros(0)
 
     @cached_property
-    def _process(self) -> Process:
-        return Process.of(self._ranges, self._ranges**3, self._ends, self._length)
+    def _process(self) -> BlockProcess:
+        return BlockProcess.of(self._ranges, self._ranges**3, self._ends, self._length)
 
     def tuned(self, damage: Damage) -> Self:
         typical = self.at_median()
@@ -106,7 +106,7 @@ class MarkovLoad(Load):
         rates = np.maximum.accumulate(np.where(np.isfinite(rates), rates, 0.0))
         usable = 0 < rates[np.searchsorted(GRID, 3.0)] > rates[0]
         return self._with(
-            _process=Process.of(self._ranges, rates if usable else self._ranges**3, self._ends, self._length)
+            _process=BlockProcess.of(self._ranges, rates if usable else self._ranges**3, self._ends, self._length)
         )
 
     def fluctuation(self, damage: Damage) -> Fluctuation | None:
@@ -114,7 +114,9 @@ class MarkovLoad(Load):
             return None
         rates = damage(self._ranges * self.multiplier, np.asarray(self.ratio))
         rates = np.maximum.accumulate(np.where(np.isfinite(rates), rates, 0.0))
-        variance = Process.of(self._ranges, rates, np.zeros(0), self._length).variance if rates[-1] > rates[0] else 0.0
+        variance = (
+            BlockProcess.of(self._ranges, rates, np.zeros(0), self._length).variance if rates[-1] > rates[0] else 0.0
+        )
         return Fluctuation(variance, self._length)
 
     def variables(self) -> list[str]:

@@ -35,7 +35,7 @@ class Setting(NamedTuple):
     kinked: bool
 
 
-class Records(NamedTuple):
+class MarchRecords(NamedTuple):
     """What is noted along the way. A table without columns is not wanted.
 
     ``sizes`` come with rising cycle counts and leave with a, while ``lengths`` get c; the crack is followed no further
@@ -50,7 +50,7 @@ class Records(NamedTuple):
 
 
 @kernel
-def march(first: int, stop: int, batch: Batch, setting: Setting, walks: np.ndarray, records: Records) -> None:
+def march(first: int, stop: int, batch: Batch, setting: Setting, walks: np.ndarray, records: MarchRecords) -> None:
     """Take each of the ``walks`` from its start to its end."""
     schedule, peaks, retards = setting.schedule, setting.peaks, len(setting.retardation) > 0
     work = np.zeros((4, batch.levels.shape[1]))

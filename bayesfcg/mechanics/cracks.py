@@ -42,7 +42,7 @@ class Residual(NamedTuple):
         return None if given is None else cls(geometry.for_residual(None), given)
 
 
-class Cycles(NamedTuple):
+class TipCycles(NamedTuple):
     """What each level of the load does at each tip of each crack. All are ``(cracks, tips, levels)``.
 
     ``growth`` is the level's part of the mean da/dN.
@@ -132,15 +132,15 @@ class Cracks:
         with blaming(self.law, self.geometry, self.limit_load):
             over_rows(function, rows, work_per_row, self.batch(), *args)
 
-    def cycles_at(self, state: Array) -> Cycles:
+    def cycles_at(self, state: Array) -> TipCycles:
         """What the load does to cracks of these ``(cracks, dimensions)`` sizes."""
-        found = Cycles(*np.empty((3, len(state), self.dimensions, self.levels.shape[1])))
+        found = TipCycles(*np.empty((3, len(state), self.dimensions, self.levels.shape[1])))
         self.run(_cycles_at, len(state), self.levels.shape[1], np.array(state, float, order="C"), found)
         return found
 
 
 @kernel
-def _cycles_at(first: int, stop: int, batch: Batch, state: Array, found: Cycles) -> None:
+def _cycles_at(first: int, stop: int, batch: Batch, state: Array, found: TipCycles) -> None:
     for i in range(first, stop):
         crack, a, c = select(batch, i), state[i, 0], state[i, -1]
         k, residual = intensities(crack, a, c), residual_intensities(crack, a, c)

@@ -23,13 +23,13 @@ Steps = Literal["none", "parameters", "all"]
 """Which arguments of a formula are complex, with an imaginary part that carries a derivative."""
 
 
-class Table(NamedTuple):
+class FormulaTable(NamedTuple):
     """Numbers that a formula reads as ``p.name[i]``: one row of them, or one for each sample."""
 
     values: Array
 
 
-Constants = Sequence[float] | Mapping[str, Value | Table]
+Constants = Sequence[float] | Mapping[str, Value | FormulaTable]
 
 
 class Formula(NamedTuple):
@@ -132,5 +132,5 @@ class Formulated(Parametric):
         constants = self.constants()
         if not isinstance(constants, Mapping):
             return self.named_values(), {}, constants
-        tables = {name: np.atleast_2d(one.values) for name, one in constants.items() if isinstance(one, Table)}
+        tables = {name: np.atleast_2d(one.values) for name, one in constants.items() if isinstance(one, FormulaTable)}
         return self.named_values() | {name: one for name, one in constants.items() if name not in tables}, tables, []

@@ -11,7 +11,7 @@ from bayesfcg._kernels import Array
 from bayesfcg._parameters import Value
 from bayesfcg.loads.retardation import RETARDING
 from bayesfcg.loads.schedule import Peaks, Schedule
-from bayesfcg.mechanics._march import ENDLESS_SIZE, Records, Setting, march
+from bayesfcg.mechanics._march import ENDLESS_SIZE, MarchRecords, Setting, march
 from bayesfcg.mechanics._walk import WALK
 from bayesfcg.mechanics.cells import Cells
 from bayesfcg.mechanics.cracks import Cracks
@@ -190,6 +190,6 @@ class MarchedGrowth:
             self.kinked,
         )
         walks = self._walks(self.sums is not None or ln_dk is not None)
-        records = Records(*(nothing if table is None else table for table in (sizes, lengths, ln_dk, knots)))
+        records = MarchRecords(*(nothing if table is None else table for table in (sizes, lengths, ln_dk, knots)))
         self.cracks.run(march, len(walks), 500, setting, walks, records)
         return walks

@@ -15,7 +15,7 @@ import numpy as np
 from bayesfcg._kernels import Array
 from bayesfcg._parameters import Parametric, Value, number_list, parameter, setting
 from bayesfcg.errors import InputError
-from bayesfcg.mechanics.formula import Row, Table
+from bayesfcg.mechanics.formula import FormulaTable, Row
 
 
 @dataclass(frozen=True)
@@ -73,13 +73,17 @@ class Profile(Parametric):
         moment = surface / 2 + (rest**3 / 3 + depths * rest**2 / 2) @ bends / thickness**2
         return membrane, 3 * membrane - 6 * moment
 
-    def constants(self) -> dict[str, Value | Table]:
+    def constants(self) -> dict[str, Value | FormulaTable]:
         """What `tip_factor` and `surface_factor` read from ``p``."""
         surface, bends = self._ramps
-        return {"at_surface": surface, "depths": Table(np.array(self.depths)), "bends": Table(bends)}
+        return {"at_surface": surface, "depths": FormulaTable(np.array(self.depths)), "bends": FormulaTable(bends)}
 
 
-NO_PROFILE: dict[str, Value | Table] = {"at_surface": 1.0, "depths": Table(np.zeros(0)), "bends": Table(np.zeros(0))}
+NO_PROFILE: dict[str, Value | FormulaTable] = {
+    "at_surface": 1.0,
+    "depths": FormulaTable(np.zeros(0)),
+    "bends": FormulaTable(np.zeros(0)),
+}
 
 
 @dataclass(frozen=True)

@@ -183,7 +183,11 @@ def lost_dependence(groups: Sequence[tuple[list[str], Array]]) -> list[str]:
 
 def map_warnings(count: int, lives: Callable[[bool], Array]) -> list[str]:
     """Whether the map reproduces the lives of ``count`` draws. ``lives`` samples those, or else the map's."""
-    found = [unsafe("few-draws", f"{count} draws tell little of the tails; use {_ENOUGH} or more.")] * (count < _ENOUGH)
+    found = (
+        [unsafe("few-draws", f"{count} draws tell little of the tails; use {_ENOUGH} or more.")]
+        if count < _ENOUGH
+        else []
+    )
     own, mapped = lives(True), lives(False)
     wanted, given = (np.quantile(sample, _SHARES, method="inverted_cdf") for sample in (own, mapped))
     noise = 3.5 * np.sqrt(_SHARES * (1 - _SHARES) * (1 / min(count, len(own)) + 1 / len(mapped)))

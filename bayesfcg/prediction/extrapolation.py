@@ -108,7 +108,7 @@ def beyond_law(exposure: Exposure, law: GrowthLaw) -> list[str]:
                 "outside-law",
                 f"The stress ratio is {_range(lowest, highest)}, outside the range of the law, which is taken to hold "
                 "for "
-                f"ratios {known}." + " Cracks grow faster at a higher ratio." * (highest > high),
+                f"ratios {known}." + (" Cracks grow faster at a higher ratio." if highest > high else ""),
                 "Extend the law's table to cover it.",
             )
         )

@@ -37,7 +37,7 @@ def rule(points: int) -> tuple[np.ndarray, np.ndarray]:
 
 
 @dataclass(frozen=True)
-class Grid:
+class CollocationGrid:
     """A grid with ``points`` nodes on each axis.
 
     The sparse one is Smolyak's (1963) signed sum of the tensor grids whose polynomial degrees total less than
@@ -74,7 +74,7 @@ class Grid:
         """Refuse a grid of more than ``most`` nodes."""
         if self.size <= most:
             return
-        thin = Grid(self.dimension, self.points, True).size
+        thin = CollocationGrid(self.dimension, self.points, True).size
         advice = "use fewer points or fewer variables"
         if not self.sparse and thin < self.size:
             advice = f"a sparse grid needs {_count(thin)}" + (", and fewer with fewer points" if thin > most else "")

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from bayesfcg._display import Shown
 from bayesfcg._spread import Executor, spread
 from bayesfcg.errors import InputError
-from bayesfcg.reliability.grids import MOST_RUNS, Grid, rule
+from bayesfcg.reliability.grids import MOST_RUNS, CollocationGrid, rule
 from bayesfcg.reliability.limit_state import Function, LimitState, RandomVariables
 from bayesfcg.reliability.line_sampling import normal_points
 from bayesfcg.reliability.moments import Moments
@@ -38,7 +38,7 @@ class CollocationResult(Shown):
     runs: int
     log: bool
     coarser: tuple["CollocationResult", ...] = field(repr=False)
-    _grid: Grid = field(repr=False)
+    _grid: CollocationGrid = field(repr=False)
     _values: np.ndarray = field(repr=False)
     _surface: Surface = field(repr=False)
 
@@ -145,9 +145,13 @@ def collocation(
     return fit_grids(grids, values, log)
 
 
-def plan_grids(dimension: int, points: int | Sequence[int], sparse: bool, max_runs: int = MOST_RUNS) -> list[Grid]:
+def plan_grids(
+    dimension: int, points: int | Sequence[int], sparse: bool, max_runs: int = MOST_RUNS
+) -> list[CollocationGrid]:
     """Return the grids from the smallest to the largest, or refuse them."""
-    grids = sorted({Grid(dimension, count, sparse) for count in np.ravel(points).tolist()}, key=lambda g: g.points)
+    grids = sorted(
+        {CollocationGrid(dimension, count, sparse) for count in np.ravel(points).tolist()}, key=lambda g: g.points
+    )
     if not grids:
         raise InputError("points must hold at least one number")
     grids[-1].check_size(whole_number(max_runs, "max_runs"))
@@ -161,7 +165,7 @@ def run_grids(
     sparse: bool,
     executor: Executor = None,
     max_runs: int = MOST_RUNS,
-) -> tuple[list[Grid], list[np.ndarray]]:
+) -> tuple[list[CollocationGrid], list[np.ndarray]]:
     """Return the grids of `collocation`, and the model's output at the nodes of each."""
     space = LimitState(model, variables).variables
     grids = plan_grids(space.dimension, points, sparse, max_runs)
@@ -183,7 +187,7 @@ def run_grids(
     return grids, np.split(values[where].astype(float), np.cumsum([len(own) for own in nodes[:-1]], dtype=int))
 
 
-def fit_grids(grids: list[Grid], values: list[np.ndarray], log: bool) -> CollocationResult:
+def fit_grids(grids: list[CollocationGrid], values: list[np.ndarray], log: bool) -> CollocationResult:
     """Return the result of `collocation` from that of `run_grids`."""
     results: list[CollocationResult] = []
     for grid, own in zip(grids, values, strict=True):

@@ -98,7 +98,9 @@ def _probability(row: Results) -> tuple[str, str]:
     if is_bound(row):
         return f"below {rounding.risk(row['upper_bound'])}", f"It is a 95 % upper bound, from {method}."
     if row["cov"] is None:
-        quality = f"It is an approximation by {method}" + ", which did not converge" * (not row["converged"]) + "."
+        quality = (
+            f"It is an approximation by {method}" + (", which did not converge" if not row["converged"] else "") + "."
+        )
     else:
         quality = f"Its simulation error is {percent(row['cov'])}." if row["cov"] else "Every sampled part agrees."
     if interval := row["credible_interval"]:
@@ -110,7 +112,7 @@ def _target_lives(results: Results, units: Units) -> Iterator[Finding]:
     for row in results.get("life_at_pf", [])[:_MOST_OF_A_KIND]:
         low, limit = row["interval"][0], chance(row["pf"])
         now = results.get("current_size", {}).get("cycles", 0)
-        until = "for ever" if low is None else f"for {'another ' * bool(now)}{_early(max(low - now, 0), 2, units)}"
+        until = "for ever" if low is None else f"for {'another ' if now else ''}{_early(max(low - now, 0), 2, units)}"
         exceeded = f"{'The' if now else 'A new'} part already exceeds a probability of failure of {limit}."
         answer = exceeded if low is not None and low <= now else None
         basis = f"This assumes {_unattended(results, units)}, and takes the low end of the simulation's error."
@@ -121,20 +123,22 @@ def _fleet(results: Results, units: Units) -> Iterator[Finding]:
     if not (fleet := results.get("fleet")):
         return
     count, left_out = fleet["components"] - fleet["not_assessed"], fleet["not_assessed"]
-    learns = ", what all of them show of the shared inputs" * ("shared" in fleet)
+    learns = ", what all of them show of the shared inputs" if "shared" in fleet else ""
     basis = f"This assumes each part's own findings{learns}, and no further inspection."
-    basis += f" It leaves out {left_out:,} that could not be assessed, whose risk is unknown." * bool(left_out)
+    if left_out:
+        basis += f" It leaves out {left_out:,} that could not be assessed, whose risk is unknown."
     if (expected := fleet["expected_failures"]) is not None:
         when = f"within {units.words(fleet['horizon'], 'cycles')} of their last inspections" if fleet["horizon"] else ""
         when = when or f"by {units.words(fleet['cycles'], 'cycles')}"
-        basis += " Some risks count at their upper bounds." * bool(fleet["bounded"])
+        if fleet["bounded"]:
+            basis += " Some risks count at their upper bounds."
         total = "at most " * fleet["expected_failures_is_bound"] + rounding.risk(
             expected, fleet["expected_failures_cov"]
         )
         yield Finding(f"Among {count:,} parts, {total} failures are expected {when}.", basis)
     if failures := fleet.get("failures"):
         chance = rounding.risk(failures["at_least_one"], fleet["expected_failures_cov"])
-        most = f" With 95 % probability, no more than {failures['q95']:,} do." * (failures["q95"] > 0)
+        most = f" With 95 % probability, no more than {failures['q95']:,} do." if failures["q95"] > 0 else ""
         related = "fail together more often, by what they share" if learns else "are taken to fail independently"
         yield Finding(f"The probability that at least one fails is {chance}.{most}", f"The parts {related}.")
     for row in fleet["riskiest"][:1]:
@@ -162,7 +166,7 @@ def _drivers(results: Results, units: Units) -> Iterator[Finding]:
         )
         return
     following = ", then ".join(f"the {plain(name)} ({_roughly(shares[name])})" for name in others)
-    basis = f"Knowing it exactly {removes}" + f" Next comes {following}." * bool(others)
+    basis = f"Knowing it exactly {removes}" + (f" Next comes {following}." if others else "")
     yield Finding(f"The life's uncertainty comes most from the {plain(first)}.", basis)
 
 
@@ -173,7 +177,7 @@ def _roughly(share: float) -> str:
 def _detection(results: Results, units: Units) -> Iterator[Finding]:
     if not (pod := results.get("pod")):
         return
-    basis = "This is a90/95, from the trials" + ", for a new group of them" * bool(pod.get("group_sd")) + "."
+    basis = "This is a90/95, from the trials" + (", for a new group of them" if pod.get("group_sd") else "") + "."
     if pod.get("ceiling_interval"):
         basis += f" Even the largest cracks are missed {rounding.up(100 * (1 - pod['ceiling']), 2)} % of the time."
     if pod["a90_95"] is None:

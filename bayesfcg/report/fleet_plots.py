@@ -28,7 +28,7 @@ def plot_shared(shared: SharedInputs, name: str, axes: Axes | None = None) -> Ax
     if name not in shared.units:
         raise InputError(f"'{name}' is not a shared input; {suggest(name, shared.units)}")
     unit = shared.units[name]
-    axes = prepared(axes, capital(plain(name)) + f" ({unit})" * bool(unit), "")
+    axes = prepared(axes, capital(plain(name)) + (f" ({unit})" if unit else ""), "")
     for frame, label, colour in ((shared.posterior, "Posterior", MODEL), (shared.prior, "Prior", DATA)):
         draws = frame[name].to_numpy()[np.isfinite(frame[name])]
         counts, edges = np.histogram(draws, 30, tuple(np.quantile(draws, [0.001, 0.999])) if draws.size else None)

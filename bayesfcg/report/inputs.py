@@ -98,7 +98,7 @@ def _converted_coefficient(law: GrowthLaw, units: Units) -> Iterator[tuple[str, 
     given, m = median(law.ln_C) if law.C is None else math.log(median(law.C)), median(law.parameters()["m"])
     offset, slope = law.unit_shift()
     if abs((shown := units.ln_coefficient(given + offset + slope * m, m + law.extra_k_power)) - given) > 1e-9:
-        medians = ", at the medians" * bool(law.uncertain().keys() & {"C", "ln_C", "m"})
+        medians = ", at the medians" if law.uncertain().keys() & {"C", "ln_C", "m"} else ""
         yield f"C for {units.label('mm/cycle')} and {units.label('MPa·√m')}", number(math.exp(shown)) + medians
 
 

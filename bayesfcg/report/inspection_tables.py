@@ -30,7 +30,7 @@ def initial_flaw(results: Results) -> Iterator[Table]:
     units, rows = Units.of(results), []
     names = {"median": f"Median size ({units.label('mm')})", "sigma": "Sd of ln size", "ln_rate": "Shift of ln da/dN"}
     for name, row in fit["parameters"].items():
-        values = (units.cell(row[q], "mm" * (name == "median"), 3) for q in QUANTILES)
+        values = (units.cell(row[q], "mm" if name == "median" else "", 3) for q in QUANTILES)
         rows.append([names.get(name) or capital(plain(name)), *values])
     error = fit.get("error")
     note = "" if error is None else f"The posterior's numerical error is {error:.2f} of its standard deviations."
@@ -62,7 +62,8 @@ def fleet(results: Results) -> Iterator[Table]:
         when, cycles = ("within", found["horizon"]) if found["horizon"] else ("by", found["cycles"])
         total, error = risk_cells(expected, found["expected_failures_cov"], found["expected_failures_is_bound"])
         note += f" Expected failures {when} {units.words(cycles, 'cycles')}: {total} (error: {error})."
-    note += f" {found['not_assessed']:,} more could not be assessed: see the warnings." * bool(found["not_assessed"])
+    if found["not_assessed"]:
+        note += f" {found['not_assessed']:,} more could not be assessed: see the warnings."
     header = ["component", "last seen", "pf", "error", "life left 5 %", "median", "95 %"]
     yield Table(
         f"Fleet: the riskiest of {found['components'] - found['not_assessed']:,} components", header, rows, note
@@ -84,7 +85,9 @@ def shared(results: Results) -> Iterator[Table]:
         for name, one in found["inputs"].items()
     ]
     note = f"The posterior's simulation error is {found['error']:.2f} of its standard deviation."
-    note += " C is in the units that its law was given in." * bool(found["inputs"].keys() & {"C", "ln_C"})
-    note += f" The evidence includes {failed:,} that {'has' if failed == 1 else 'have'} failed." * bool(failed)
+    if found["inputs"].keys() & {"C", "ln_C"}:
+        note += " C is in the units that its law was given in."
+    if failed:
+        note += f" The evidence includes {failed:,} that {'has' if failed == 1 else 'have'} failed."
     header = ["", "prior 5 %", "median", "95 %", "posterior 5 %", "median", "95 %"]
     yield Table("Shared inputs, before and after the findings", header, rows, note)

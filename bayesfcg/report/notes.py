@@ -17,6 +17,6 @@ def condensed(notes: Iterable[str]) -> list[str]:
             key = found[1], margin[1] if margin else found[2]
         alike.setdefault(key, []).append(note)
     return [
-        first + f" (and likewise in {len(rest)} more sheet{'s' * (len(rest) > 1)})" * bool(rest)
+        first + (f" (and likewise in {len(rest)} more sheet{'s' if len(rest) > 1 else ''})" if rest else "")
         for first, *rest in alike.values()
     ]

@@ -44,9 +44,9 @@ def _now(results: Results) -> float:
 def _policy(plan: Results, units: Units) -> str:
     if not (count := len(plan["inspections"])):
         return "no further inspection"
-    above = f" of {units.words(plan['repair_above'], 'mm')} or more" * bool(plan["repair_above"])
+    above = f" of {units.words(plan['repair_above'], 'mm')} or more" if plan["repair_above"] else ""
     done = f"the part is {_DONE[plan['action']]} whenever a crack{above} is found"
-    return f"{count} inspection{'s' * (count != 1)}, and that {done}"
+    return f"{count} inspection{'s' if count != 1 else ''}, and that {done}"
 
 
 def _limits(plan: Results) -> str:
@@ -84,7 +84,7 @@ def _next_inspection(plan: Results, now: float, units: Units) -> Finding:
     if first is None:
         return Finding(f"No inspection is needed before {until}.", f"{why} {_worst(plan)}")
     latest = rounding.down(units.value(first, "cycles"), 3, units.value(first - now, "cycles"))
-    method = f", by {plan['methods'][0]}" * bool(plan["methods"][0])
+    method = f", by {plan['methods'][0]}" if plan["methods"][0] else ""
     return Finding(f"Inspect next by {latest} {units.label('cycles')} from new{method}.", f"{why} {_worst(plan)}")
 
 
@@ -102,7 +102,7 @@ def plan_tables(results: Results) -> Iterator[Table]:
 
 
 def _schedule(plan: Results, now: float, units: Units) -> Table:
-    names = [f"Inspection {i}" + f", {method}" * bool(method) for i, method in enumerate(plan["methods"], 1)]
+    names = [f"Inspection {i}" + (f", {method}" if method else "") for i, method in enumerate(plan["methods"], 1)]
     times = [now, *plan["inspections"], plan["until"]]
     risks = zip(plan["interval_pf"], plan["interval_cov"], plan["interval_is_bound"], strict=True)
     rows = [

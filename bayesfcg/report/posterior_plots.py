@@ -55,4 +55,4 @@ def _label(fit: Calibration, name: str, width: int = 200) -> str:
     own = {"gauge_sd": "mm", "ln_rate": "ln mm/cycle"} | dict.fromkeys(("C", "ln_C"), f"{law.rate_unit}, {law.k_unit}")
     unit = own.get(name) or UNITS.get(domain.unit if domain and domain.unit else "")
     gap = " " if len(f"{plain(name)} ({unit})") <= width else "\n"  # a unit that is split would not be converted
-    return textwrap.fill(capital(plain(name)), width) + f"{gap}({unit})" * bool(unit)
+    return textwrap.fill(capital(plain(name)), width) + (f"{gap}({unit})" if unit else "")

@@ -81,7 +81,7 @@ def _draw_points(axes: Axes, groups: list[tuple[float, list[_Points]]], relative
         draw_specimens(axes, {one.name: (one.dk, heights(one)) for one in groups[0][1]}, ".")
         return
     for colour, (ratio, records) in zip(_COLOURS, groups, strict=False):
-        label = f"R = {round(ratio, 2) + 0:g}" + f" ({len(records)} specimens)" * (len(records) > 1)
+        label = f"R = {round(ratio, 2) + 0:g}" + (f" ({len(records)} specimens)" if len(records) > 1 else "")
         plot = partial(axes.plot, color=f"C{colour}", ls="", ms=3.5, mfc="none", mew=0.7)
         for marker, one in zip(cycle(_MARKERS), records):
             alpha = 0.9 if len(records) <= MOST_NAMED else 0.4
@@ -100,15 +100,17 @@ def plot_rates(fit: Calibration, axes: Axes | None = None) -> Axes:
         grid, size = np.geomspace(every.min(), every.max(), 120), population.reference[2]
         drawn = np.clip(rates(law, grid[:, None], ratio, size), 1e-30, 1e3)
         low, middle, high = np.quantile(drawn, BAND, axis=1, method="nearest")
-        axes.loglog(grid, middle, color=shade, zorder=3, label="The fitted law" * (not index))
-        axes.fill_between(grid, low, high, color=shade, alpha=0.2, lw=0, label="90 % credible" * (not index))
+        axes.loglog(grid, middle, color=shade, zorder=3, label="The fitted law" if not index else "")
+        axes.fill_between(grid, low, high, color=shade, alpha=0.2, lw=0, label="90 % credible" if not index else "")
         if fit.model.tests.curves and "departure_sd" in fit.model.priors:
             chosen = np.arange(0, len(population.draws["ln_rate"]), 16)
             typical = np.zeros((len(chosen), len(population.scatter.variables(calibrated=True))))
             bent = np.quantile(
                 population.ln_rates(chosen, grid, 0 * grid + ratio, size, typical), 0.5, 0, method="nearest"
             )
-            axes.plot(grid, np.exp(bent), "--", color=shade, lw=1, zorder=3, label="With the departure" * (not index))
+            axes.plot(
+                grid, np.exp(bent), "--", color=shade, lw=1, zorder=3, label="With the departure" if not index else ""
+            )
     _draw_points(axes, groups, relative=False)
     measured = np.concatenate([one.measured for _, records in groups for one in records])
     axes.set_ylim(measured.min() / 2, measured.max() * 2)

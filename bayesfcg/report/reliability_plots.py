@@ -39,7 +39,7 @@ def plot_failure_curve(curve: FailureCurve, targets: Sequence[float], axes: Axes
     axes.semilogy(cycles, shares, color=MODEL, lw=2)
     for pf in targets:
         if np.isfinite(life := curve.life(pf)):
-            axes.plot(life, pf, "o", label=f"pf {number(pf)}: {life:,.0f} cycles" * (len(targets) <= 6))
+            axes.plot(life, pf, "o", label=f"pf {number(pf)}: {life:,.0f} cycles" if len(targets) <= 6 else "")
     shown = cycles[np.isfinite(cycles)]
     if shown.size and shown.max() > 10 * shown.min() > 0:
         axes.set_xscale("log")

@@ -48,7 +48,7 @@ def _probabilities(results: Results) -> Iterator[Table]:
         elif row["pf"] and not row["converged"]:
             cells[0] += " (?)"
         interval = " to ".join(chance(end, 2) for end in row["credible_interval"] or ())
-        name = "* " * (several and method == chosen.get(row["cycles"])) + capital(METHODS[method])
+        name = ("* " if several and method == chosen.get(row["cycles"]) else "") + capital(METHODS[method])
         rows.append([units.time(row["cycles"]), name, *cells, *[interval] * credible])
     notes = ["* The result to act on."] * several + ["(?) See the warnings."] * any("(?)" in row[2] for row in rows)
     notes.append("The error is the simulation error of pf, and β is the reliability index.")

@@ -39,7 +39,9 @@ def _life(results: Results) -> Iterator[Table]:
             rows.append([f"{label} ({units.label('mm')})", *sizes])
     note = f"The life is infinite with probability {life['never_fails']:.3g}." if life["never_fails"] else ""
     if modes := results.get("failure_modes"):
-        shares = (_MODES.get(mode, mode) + f" ({percent(share)})" * (share < 1) for mode, share in modes.items())
+        shares = (
+            _MODES.get(mode, mode) + (f" ({percent(share)})" if share < 1 else "") for mode, share in modes.items()
+        )
         note = f"Failure is by {' or '.join(shares)}. {note}".strip()
     if yielding := results.get("yielding"):
         curve = "a steel with a yield plateau" if yielding == "plateau" else "continuous yielding, without a plateau"
@@ -72,7 +74,7 @@ def _headlines(results: Results, units: Units) -> list[str]:
     """The cells of the 5 % life and of the first pf, rounded towards the safe side."""
     low = pf = "–"
     if life := results.get("remaining_life"):
-        unit = "more " * bool(results.get("current_size", {}).get("cycles")) + units.label("cycles")
+        unit = ("more " if results.get("current_size", {}).get("cycles") else "") + units.label("cycles")
         low = "infinite" if life["q05"] is None else f"{rounding.down(units.value(life['q05'], 'cycles'), 3)} {unit}"
     for row in results.get("failure_probability", ())[:1]:
         if is_bound(row):

@@ -91,7 +91,7 @@ def show_results(results: Results) -> None:
     show(summary.tables(results))
     console = _console()
     for i, (answer, basis) in enumerate(findings(results)):
-        console.print(_text("\nConclusion\n" * (not i) + answer, console, "bold"), soft_wrap=True)
+        console.print(_text(("\nConclusion\n" if not i else "") + answer, console, "bold"), soft_wrap=True)
         indented = textwrap.fill(basis, min(console.width, 110), initial_indent="  ", subsequent_indent="  ")
         console.print(_text(indented, console), soft_wrap=True)
     show_warnings(results["warnings"], (), Units.of(results))

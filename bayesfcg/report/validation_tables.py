@@ -66,7 +66,7 @@ def validation_tables(found: Results) -> Iterator[Table]:
         yield Table("Ranking by held-out forecasts", ["", *_SCORES[::2], "behind"], rows)
     for observable, ranked in found["loo"].items():
         rows = [[row["model"], *(number(row[key]) for key in ("elpd", "behind", "behind_se"))] for row in ranked]
-        note = "Models in different LOO tables cannot be compared by it." * (len(found["loo"]) > 1)
+        note = "Models in different LOO tables cannot be compared by it." if len(found["loo"]) > 1 else ""
         yield Table(f"LOO by specimen, of {observable}", ["", "elpd", "behind", "its error"], rows, note)
     if not found["astm_e647"]:
         return

@@ -139,7 +139,9 @@ def _sobol(found: reliability.SobolIndices) -> View:
 def _simulation(found: reliability.SimulationResult) -> View:
     frame = _row("simulation", found, "pf", "cov", "upper_bound", "beta", "evaluations", "converged")
     summary = f"pf = {found.pf:.3g}" if found.pf else f"pf < {found.upper_bound:.2g}"
-    return View(summary, frame, partial(estimate_plots.plot_estimate, found), [found.message] * (not found.converged))
+    return View(
+        summary, frame, partial(estimate_plots.plot_estimate, found), [found.message] if not found.converged else []
+    )
 
 
 @view_of.register
@@ -151,7 +153,7 @@ def _approximation(found: reliability.FormResult | reliability.SormResult) -> Vi
         frame.insert(0, "design_point", form.design_point)
     summary = f"{'FORM' if found is form else 'SORM'}: pf = {found.pf:.3g}, β = {found.beta:.4g}"
     plot = partial(estimate_plots.plot_shares, dict(zip(names, form.importance, strict=True)))
-    return View(summary, frame, plot, [found.message] * (not found.converged))
+    return View(summary, frame, plot, [found.message] if not found.converged else [])
 
 
 @view_of.register

@@ -66,7 +66,7 @@ class LDCL(Scatter):
                 if getattr(self, name) is None:
                     raise InputError(f"ldcl scatter needs {name}: give a value, or calibrate")
         residual = calibrated if self.residual_sd is None else bool(np.any(self.residual_sd != 0))
-        return ["first mode", *["residual modes"] * (RESIDUAL_CELLS * residual)]
+        return ["first mode", *["residual modes"] * RESIDUAL_CELLS] if residual else ["first mode"]
 
     def realise(self, u: Array, fit: Mapping[str, Array] | None) -> FirstMode:
         starts = None if fit is None else fit["start_sizes"]

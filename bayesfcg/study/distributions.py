@@ -63,7 +63,7 @@ def read_distribution(section: Section, unit: str | None) -> Value:
     if name == "inferred":
         return _inferred(section, unit)
     forms = _FORMS[name]
-    section.allow("dist", *(key for keys in forms for key in keys), *["cov"] * (("mean", "sd") in forms))
+    section.allow("dist", *(key for keys in forms for key in keys), *(["cov"] if ("mean", "sd") in forms else []))
     given = {key: section.number(key, None if key in _UNITLESS else unit) for key in section.values if key != "dist"}
     for key, value in given.items():
         positive = key in _POSITIVE or (key == "mean" and name in ("lognormal", "exponential", "gamma"))

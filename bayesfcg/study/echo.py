@@ -10,7 +10,7 @@ from bayesfcg._parameters import UNITS
 from bayesfcg.errors import InputError, announce, suggest
 from bayesfcg.io import load_files
 from bayesfcg.io.cells import escape_cell
-from bayesfcg.io.logs.outcomes import Outcome
+from bayesfcg.io.logs.outcomes import RowResult
 from bayesfcg.io.logs.reader import LogOptions, read_log
 from bayesfcg.io.options import Options
 from bayesfcg.io.specimens import read_tests, tests_to_csv
@@ -75,7 +75,7 @@ def _log(path: Path, unit: str | None, options: Options, usage: Usage) -> Rows:
     return rows
 
 
-def _size(outcome: Outcome) -> str | float:
+def _size(outcome: RowResult) -> str | float:
     if outcome.size_range is None:
         return outcome.size or ""
     low, high = outcome.size_range

@@ -11,7 +11,7 @@ _LABELS = ("title", "part", "reference")
 
 
 @dataclass(frozen=True)
-class Heading:
+class ReportHeading:
     """The title, the part and the reference, where they are given, and the units of every table and plot."""
 
     labels: dict[str, str]

@@ -23,7 +23,7 @@ def read_law(section: Section, scatter: type[Scatter], calibrated: bool) -> tupl
     kind = laws[section.choice("law", laws)]
     if kind is TableLaw and "file" in section:
         return _from_file(section, scatter), f"The law is the table in {section.values['file']}."
-    _allow(section, scatter, kind, "law", *["file"] * (kind is TableLaw))
+    _allow(section, scatter, kind, "law", *(["file"] if kind is TableLaw else []))
     return build(section, kind), ""
 
 

@@ -16,10 +16,10 @@ from bayesfcg.study.assess import Assessment
 from bayesfcg.study.bundled import bundled_studies
 from bayesfcg.study.component import ComponentPlan
 from bayesfcg.study.growth import GrowthSource, read_growth, read_sampling
-from bayesfcg.study.heading import Heading
+from bayesfcg.study.heading import ReportHeading
 from bayesfcg.study.inspections import SECTIONS, InService
 from bayesfcg.study.pod import STAND_IN, Trials
-from bayesfcg.study.section import Input, Reading, Section
+from bayesfcg.study.section import Input, Section, StudyContext
 from bayesfcg.study.steps import Steps, silent
 from bayesfcg.study.usage import with_usage
 
@@ -33,7 +33,7 @@ _TEXT_OR_COMMENT = re.compile(
 def open_study(
     study: str | os.PathLike[str], dry: bool = False, executor: Executor = None, step: Steps = silent
 ) -> Section:
-    """Parse the file at a path, or the bundled study of that name. The keywords are those of `Reading`."""
+    """Parse the file at a path, or the bundled study of that name. The keywords are those of `StudyContext`."""
     path, bundled = Path(study), bundled_studies()
     if not os.path.isfile(path):
         if str(study) not in bundled:
@@ -57,7 +57,7 @@ def open_study(
         hint = "; in a path, write / instead of \\" if "\\" in text and re.search("scape|hex", str(error)) else ""
         raise InputError(f"{path}: not valid TOML: {error}{hint}") from None
     inputs = {path.name: Input(path, hashlib.sha256(raw).hexdigest())}
-    return with_usage(Section(values, path, reading=Reading(text, dry, executor, step, inputs)))
+    return with_usage(Section(values, path, reading=StudyContext(text, dry, executor, step, inputs)))
 
 
 def _check_keys(text: str) -> None:
@@ -79,7 +79,7 @@ class Plan:
     growth: GrowthSource
     component: ComponentPlan | None
     assessment: Assessment
-    heading: Heading
+    heading: ReportHeading
 
     @classmethod
     def read(cls, study: Section) -> Self:
@@ -93,7 +93,7 @@ class Plan:
         growth = GrowthSource() if pod_only else read_growth(study)
         wanted = any(key in study for key in about_parts) or not (growth.model or pod_only)
         component = ComponentPlan.read(study, growth) if wanted else None
-        plan = cls(study, seed, sampling, trials, growth, component, assessment, Heading.read(study))
+        plan = cls(study, seed, sampling, trials, growth, component, assessment, ReportHeading.read(study))
         if plan.component and any(key in study for key in SECTIONS):
             with gathered():  # the run reads these tables again, with the fitted curve, and reports then
                 if plan.in_service(plan.component.draft, STAND_IN if trials else None).inspections:

@@ -34,7 +34,7 @@ class Input(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Reading:
+class StudyContext:
     """What the sections of one study share.
 
     Attributes
@@ -63,7 +63,7 @@ class Section:
     values: dict[str, Any]
     file: Path
     place: str = ""
-    reading: Reading = field(default_factory=Reading)
+    reading: StudyContext = field(default_factory=StudyContext)
     usage: Usage = field(default_factory=Usage)
 
     def __contains__(self, key: str) -> bool:
@@ -172,7 +172,7 @@ class Section:
                 return self.usage.cycles(value)
         if unit in (None, "cycles"):
             if not plain:
-                hint = '; give its units as, say, rate_unit = "m/cycle" and k_unit' * (key in ("C", "ln_C"))
+                hint = '; give its units as, say, rate_unit = "m/cycle" and k_unit' if key in ("C", "ln_C") else ""
                 raise self.error(f"expected a number without quotes or unit, not {value!r}{hint}", key)
             return float(value)
         if plain:

@@ -51,7 +51,7 @@ def read_tests_section(
     with section.blame():
         model = CalibrationModel(used, law, geometry, load, scatter=scatter, **options)
     announce([*_overruled(section, by_kind(used)[0], load), *model.warnings, *load_unit_errors(model.tests.coverage)])
-    return model, tuple(by_kind(left_out)[0]), origin + f" Left out: {', '.join(excluded)}." * bool(excluded)
+    return model, tuple(by_kind(left_out)[0]), origin + (f" Left out: {', '.join(excluded)}." if excluded else "")
 
 
 def _overruled(section: Section, specimens: list[Specimen], load: Load | None) -> list[str]:

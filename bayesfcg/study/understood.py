@@ -73,7 +73,7 @@ def _columns(accounts: Iterable[Account], folder: Path) -> Table:
     for name, used, ignored in accounts:
         short = name.removeprefix(f"{folder}{os.sep}").removeprefix(f"{bundled_folder('datasets')}{os.sep}")
         alike.setdefault(("; ".join(used), "; ".join(ignored)), []).append(short)
-    rows = [[first + f" and {len(rest)} more" * bool(rest), *columns] for columns, (first, *rest) in alike.items()]
+    rows = [[first + (f" and {len(rest)} more" if rest else ""), *columns] for columns, (first, *rest) in alike.items()]
     return Table("Columns of the tables", ["table", "used", "ignored"], rows, numeric=False)
 
 
@@ -81,7 +81,7 @@ def _plan_settings(options: Mapping[str, object]) -> dict[str, object]:
     """The options of a plan, with an entry for each method and each price."""
     pods = options["pod"] if isinstance(options["pod"], dict) else {"": options["pod"]}
     shown: dict[str, object] = {
-        "pod" + f" of {name}" * bool(name): "as fitted" if pod is STAND_IN else pod for name, pod in pods.items()
+        "pod" + (f" of {name}" if name else ""): "as fitted" if pod is STAND_IN else pod for name, pod in pods.items()
     }
     shown |= {key: value for key, value in options.items() if key != "pod" and value != 0}
     if options["hazard"] is None:

@@ -14,7 +14,7 @@ from bayesfcg.errors import InputError, announce, gathered, remark, reworded, un
 from bayesfcg.io.atomic import write_together
 from bayesfcg.io.table import escape_cell
 from bayesfcg.records import by_kind
-from bayesfcg.study.heading import Heading
+from bayesfcg.study.heading import ReportHeading
 from bayesfcg.study.outcome import Outcome
 from bayesfcg.study.output import document, draw, make_folder, to_json
 from bayesfcg.study.plan import Plan, open_study
@@ -44,7 +44,7 @@ def validate_study(
         file = open_study(study, step=steps)
         section, models = file.table("validate", {}), _read_models(file)
         options, outcome = read_options(section), Outcome(make_folder(out, file), steps)
-        outcome.results.update(Heading.read(file).results())
+        outcome.results.update(ReportHeading.read(file).results())
         seed, fits, reports = file.count("seed", 1, least=0), {}, {}
         held: dict[str, dict[str, validation.HoldOut]] = {}
         for name, (model, sampling, prefix) in models.items():

@@ -103,7 +103,7 @@ def hold_out(
     steady = [specimen for specimen in tests.specimens if not specimen.changing]
     paths, names = [Path.of(i, one) for i, one in enumerate(steady)], [one.name for one in steady]
     if len(paths) < 3:
-        others = "; for rates and changing loads, use hold_out_rates" * (len(tests.names) > len(paths))
+        others = "; for rates and changing loads, use hold_out_rates" if len(tests.names) > len(paths) else ""
         raise InputError(f"holding specimens out needs at least 3 of them, not {len(paths)}{others}")
     folds, samples = min(whole_number(folds, "folds", 2), len(paths)), whole_number(samples, "samples", 256)
     end = common_target(paths, names, target)

@@ -61,7 +61,7 @@ def observable(fit: Calibration) -> str:
     likelihood = fit.model.density.likelihood
     steep = isinstance(likelihood, RateLikelihood) and likelihood.curves.misfit.across.any()
     # Each law has its own bins at which the density is one of ΔK rather than of the rate.
-    return likelihood.observable + f" (with the steep ends of {fit.model.law!r} in ΔK)" * bool(steep)
+    return likelihood.observable + (f" (with the steep ends of {fit.model.law!r} in ΔK)" if steep else "")
 
 
 def same_records(*models: CalibrationModel) -> bool:

@@ -86,7 +86,12 @@ def test_a_study_with_entries_one_with_a_log_and_python_agree(tmp_path):
 
 @pytest.mark.parametrize(
     ("part", "record"),
-    [(TIED, [MISS]), (TIED, [READING, REPAIR]), (FIELD, [replace(READING, sizing_sd=0.02)]), (replace(PART, **PEAKS), [MISS, READING])],
+    [
+        (TIED, [MISS]),
+        (TIED, [READING, REPAIR]),
+        (FIELD, [replace(READING, sizing_sd=0.02)]),
+        (replace(PART, **PEAKS), [MISS, READING]),
+    ],
     ids=["miss", "repair", "field", "peaks"],
 )
 def test_one_part_a_fleet_of_one_and_a_plan_without_inspections_agree(part, record):
@@ -128,7 +133,9 @@ def test_a_shortcut_agrees_with_the_general_way(shortcut):
     assert_alike(quick, general)
 
 
-@pytest.mark.parametrize("part", [FIELD, pytest.param(replace(FIELD, **PEAKS), marks=pytest.mark.slow)], ids=["plain", "peaks"])
+@pytest.mark.parametrize(
+    "part", [FIELD, pytest.param(replace(FIELD, **PEAKS), marks=pytest.mark.slow)], ids=["plain", "peaks"]
+)
 def test_readings_on_either_side_of_the_filters_limit_agree(part):
     readings = [replace(READING, sizing_sd=sd, pod=fcg.LognormalPOD(1.2, 0.1)) for sd in (0.0499, 0.0501)]
     assert [bool(ServiceModel.of(part, record_of([one])).stages[0].claimed) for one in readings] == [True, False]

@@ -149,3 +149,34 @@ def test_a_growth_curve_without_a_factor_serves():
     size = flaw.ppf(np.linspace(0, 1, 2001)[1:-1]) * 10
     found = chance(part, flaw)([fcg.Inspection(5e5, "not-found", pod=POD)])
     assert found == pytest.approx(np.mean(1 - POD(size)), rel=0.02)
+
+
+@pytest.mark.parametrize("rho", [-0.7, 0.7])
+def test_a_flaw_that_is_correlated_with_c_has_the_posterior_of_a_grid(rho):
+    rng, sigma_c, cycles = np.random.default_rng(2), 0.25, 8e5
+    own, of_c = rng.standard_normal((2, 60))
+    start = 0.25 * np.exp(0.3 * (rho * of_c + np.sqrt(1 - rho**2) * own))
+    readings = (size_after(start, 1e-8 * np.exp(sigma_c * of_c), cycles) + 0.05 * rng.standard_normal(60)).round(2)
+    pearson = np.expm1(rho * 0.3 * sigma_c) / np.sqrt(np.expm1(0.3**2) * np.expm1(sigma_c**2))
+    law, flaw = fcg.Paris(stats.lognorm(sigma_c, scale=1e-8), 3), stats.lognorm(0.3, scale=0.25)
+    part = replace(PART, growth=law, initial_size=flaw, correlations=[("initial_size", "C", pearson)])
+    seen = {f"P{i}": [fcg.Inspection(cycles, "sized", size=a, sizing_sd=0.05)] for i, a in enumerate(readings)}
+    fit = fcg.fit_initial_flaw(part, seen)
+
+    scores, errors = np.linspace(-4.5, 4.5, 37)[:, None, None], np.linspace(-3.5, 3.5, 15)[:, None]
+    sizes = np.maximum(readings + 0.05 * errors, 1e-3)
+    starts = (sizes**-0.5 + 1e-8 * np.exp(sigma_c * scores) * GROWTH * cycles) ** -2.0
+    weights = stats.norm.pdf(scores) * stats.norm.pdf(errors) * np.sqrt(starts) / sizes**1.5
+    ln_median, ln_sigma = np.log(0.25) + np.linspace(-0.3, 0.3, 25), np.log(0.3) + np.linspace(-0.8, 0.8, 25)
+
+    def ln_posterior(mu, ln_sd):
+        sd = np.exp(ln_sd)
+        density = stats.norm.pdf(np.log(starts), mu + sd * rho * scores, sd * np.sqrt(1 - rho**2))
+        priors = stats.norm.logpdf([mu, ln_sd], np.log([0.25, 0.6]), [2, 0.7])
+        return np.log((weights * density).sum(axis=(0, 1))).sum() + priors.sum()
+
+    grid = special.softmax([[ln_posterior(mu, ln_sd) for ln_sd in ln_sigma] for mu in ln_median])
+    for name, values, masses in (("median", ln_median, grid.sum(axis=1)), ("sigma", ln_sigma, grid.sum(axis=0))):
+        draws = np.log(fit.posterior[name].to_numpy())
+        assert draws.mean() == pytest.approx(masses @ values, abs=0.4 * draws.std())
+    assert 0 < fit.error < 0.4 and np.isnan(fit.diagnostics.max_rhat)

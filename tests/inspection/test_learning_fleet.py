@@ -12,7 +12,7 @@ from fleet_learning import HORIZON, PART
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
-from simulate_findings import fleet, integrate, life, size_after
+from simulate_findings import CRITICAL, GROWTH, fleet, integrate, life, size_after
 
 import bayesfcg as fcg
 from bayesfcg.inspection.fleet.failure_count import dependent_counts, independent_counts
@@ -214,3 +214,12 @@ def test_a_calibration_is_learnt_as_by_weighting_its_draws():
     )
     mean = found.shared.posterior["ln_rate"].mean()
     assert mean == pytest.approx(np.average(rates, weights=weights), abs=0.2 * rates.std())
+
+
+def test_a_new_part_of_a_fleet_that_has_learnt_has_the_pf_of_quadrature(simulated):
+    found, ln_c, weights, *_ = simulated
+    critical_flaws = (CRITICAL**-0.5 + np.exp(ln_c) * GROWTH * 5e5) ** -2.0
+    pf = found.new_part.failure_probability(5e5)
+    assert pf.pf == pytest.approx(weights @ PART.initial_size.sf(critical_flaws), rel=4 * pf.cov + 0.05)
+    with pytest.raises(fcg.InputError, match="a fleet that has learnt"):
+        fcg.update_fleet(found.new_part, {"A": [sized(1e5, 0.3)]}, shared=["C"])

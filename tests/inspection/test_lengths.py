@@ -44,3 +44,10 @@ def test_a_log_says_which_of_the_two_it_holds():
     through = fcg.Component(MODELS[0], fcg.EdgeCrack(50), MODELS[2], initial_size=stats.lognorm(0.4), critical_size=12)
     with pytest.raises(fcg.InputError, match="has only its size"):
         fcg.update(through, [one])
+
+
+@pytest.mark.parametrize("result", ["repaired", "replaced"])
+def test_a_length_on_the_row_of_a_repair_is_a_reading_before_it(result):
+    log = pd.DataFrame({"component": ["A"], "cycles": [1e5], "result": [result], "length [mm]": [8.0]})
+    history = fcg.read_findings(log, sizing_sd=0.5, columns={"length": "length [mm]"}).histories["A"]
+    assert [(one.result, one.length) for one in history] == [("sized", 8), (result, None)]

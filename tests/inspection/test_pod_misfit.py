@@ -93,3 +93,12 @@ def test_signals_in_groups_give_the_curve_of_a_new_group():
     fit = fcg.fit_signal(np.exp(x), x - shifts[groups] + 0.15 * rng.standard_normal(240), threshold=0, groups=groups)
     assert fit.group_sd == pytest.approx(0.3, rel=0.1)
     assert np.log([fit.a90, fit.a90_95]) == pytest.approx(1.2816 * 0.15 + np.array([0, 1.645 * 0.31]), abs=0.05)
+
+
+@pytest.mark.slow
+def test_trials_that_are_grouped_by_crack_give_the_a90_of_all_cracks():
+    rng = np.random.default_rng(4)
+    sizes, cracks = np.repeat(np.geomspace(0.2, 5, 150), 6), np.repeat(np.arange(150), 6)
+    hits = np.log(sizes) + 0.5 * rng.standard_normal(150)[cracks] + 0.2 * rng.standard_normal(900) > 0
+    fitted = fcg.fit_hit_miss(sizes, hits, link="probit", groups=cracks)
+    assert fitted.a90 == pytest.approx(np.exp(1.2816 * np.hypot(0.5, 0.2)), rel=0.15)  # the median crack's is 1.29

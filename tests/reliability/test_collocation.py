@@ -9,7 +9,7 @@ from scipy import stats
 
 from bayesfcg.errors import InputError
 from bayesfcg.reliability import Joint, StandardNormal, collocation, form
-from bayesfcg.reliability.grids import Grid
+from bayesfcg.reliability.grids import CollocationGrid
 
 
 def moments_of(law):
@@ -67,7 +67,7 @@ def test_bad_input_is_refused():
     with pytest.raises(InputError, match=r"needs 60,466,176 runs .* a sparse grid needs"):
         collocation(np.sum, StandardNormal(10), 6)
     with pytest.raises(InputError, match=r"e\+3010 runs"):
-        Grid(5000, 4, False).check_size(10)
+        CollocationGrid(5000, 4, False).check_size(10)
     with pytest.raises(InputError, match="inf at 32 of the grid's 64 nodes"):
         collocation(lambda u: np.where(u[:, 0] > 0, np.inf, 1), three)
     with pytest.raises(InputError, match="positive output"):

@@ -27,7 +27,11 @@ def check_shared(component: Component, names: Sequence[str], inspections: Iterab
     if names and component.layout.columns(is_shared).size:
         raise InputError("this part comes from a fleet that has learnt; give the findings of both fleets together")
     curves = "pod" in names and any(one.pod and one.pod.dimension for one in inspections)
-    known = [*component.inputs.names, *["posterior"] * ("posterior" in component.variables), *["pod"] * curves]
+    known = [
+        *component.inputs.names,
+        *(["posterior"] if "posterior" in component.variables else []),
+        *(["pod"] if curves else []),
+    ]
     for name in names:
         if list(names).count(name) > 1:
             raise InputError(f"'{name}' is named twice among the shared inputs")

@@ -174,7 +174,7 @@ def _by_magnitude(grid: Grid) -> list[str]:
     counts, sizes = ([n.point or n.comma or 0.0 for n in numerals if n] for numerals in (first, rest))
     are_counts = max(counts, default=0) >= 2000 and not any(count % 1 for count in counts)
     are_sizes = max(sizes, default=0) < 500 and any(size % 1 for size in sizes)
-    return ["cycles"] * (are_counts and are_sizes)
+    return ["cycles"] if are_counts and are_sizes else []
 
 
 def _upright(grid: Grid, top: int, wanted: Wanted) -> Reading:

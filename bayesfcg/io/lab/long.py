@@ -12,7 +12,7 @@ from bayesfcg.io.lab.readings import Reading, filled_down, make_specimen
 from bayesfcg.io.levels import check_ratio, ranges_and_ratios
 from bayesfcg.io.roles import assign, toml
 from bayesfcg.io.unused import Rules, answer_for_others
-from bayesfcg.io.values import Table, extract
+from bayesfcg.io.values import ColumnTable, extract
 from bayesfcg.records import OWN_DIMENSIONS, OWN_LOAD
 
 
@@ -58,7 +58,7 @@ def read_long(grid: Grid, top: int, wanted: Wanted) -> Reading:
     )
 
 
-def _settle_loads(table: Table, ratio: float | None) -> None:
+def _settle_loads(table: ColumnTable, ratio: float | None) -> None:
     """Put the range and the ratio into the table, from whichever levels it has. ``ratio`` completes a lone maximum."""
     check_ratio(table)
     for quantity in ("stress", "force"):
@@ -76,7 +76,7 @@ def _settle_loads(table: Table, ratio: float | None) -> None:
         table.numbers[f"{quantity}_range"], table.numbers["ratio"] = ranges, ratios
 
 
-def _names(table: Table, blank: np.ndarray) -> tuple[list[str], tuple[str, ...]]:
+def _names(table: ColumnTable, blank: np.ndarray) -> tuple[list[str], tuple[str, ...]]:
     """Return each row's specimen. A name may stand on the first row of its block alone, as in merged cells."""
     names = list(table.text["specimen"])
     unnamed = [row for row, name in enumerate(names) if not name and not blank[row]]
@@ -100,7 +100,7 @@ def _names(table: Table, blank: np.ndarray) -> tuple[list[str], tuple[str, ...]]
     )
 
 
-def _one_name(table: Table, blank: np.ndarray) -> tuple[list[str], tuple[str, ...]]:
+def _one_name(table: ColumnTable, blank: np.ndarray) -> tuple[list[str], tuple[str, ...]]:
     """Make sure that a table with no specimen column is one test, and not several run together."""
     rows = np.flatnonzero(~blank)
     cycles, sizes = table.numbers["cycles"][rows], table.numbers["size"][rows]
@@ -112,7 +112,9 @@ def _one_name(table: Table, blank: np.ndarray) -> tuple[list[str], tuple[str, ..
             f"{table.place(rows[np.argmax(steps < 0) + 1], 'cycles')}: the cycles go back, as if another test began, "
             f"but no column is called 'specimen'{among}; add or name it, or sort the rows of a single test"
         )
-    signs = ["cycle counts repeat"] * repeats + [f"{listing(table.others)} went unused"] * bool(table.others)
+    signs = (["cycle counts repeat"] if repeats else []) + (
+        [f"{listing(table.others)} went unused"] if table.others else []
+    )
     warning = remark(
         "one-specimen",
         f"{table.name}: read as one specimen, since no column is called 'specimen'; {' and '.join(signs)}",

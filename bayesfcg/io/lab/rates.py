@@ -14,7 +14,7 @@ from bayesfcg.io.lab.readings import Reading, filled_down
 from bayesfcg.io.levels import check_ratio
 from bayesfcg.io.roles import assign, set_aside, toml
 from bayesfcg.io.unused import Rules, answer_for_others
-from bayesfcg.io.values import Table, extract
+from bayesfcg.io.values import ColumnTable, extract
 from bayesfcg.records import NO_GROWTH, Floats, RateCurve, ratio_groups
 
 _DERIVED_FROM = (*vocabulary.LOGGED, *vocabulary.SIZE, "size", "cycles", *vocabulary.CYCLES)
@@ -60,7 +60,7 @@ def read_rates(grid: Grid, top: int, wanted: Wanted) -> Reading:
     return Reading(curves, warnings + answer_for_others(table, rules), "specimen" in table.text, table.units)
 
 
-def _ratios(table: Table, options: LabOptions) -> Floats:
+def _ratios(table: ColumnTable, options: LabOptions) -> Floats:
     """A ratio may stand on the first row of its block alone."""
     check_ratio(table)
     if "ratio" in table.numbers:
@@ -77,7 +77,7 @@ def _ratios(table: Table, options: LabOptions) -> Floats:
     return ratios
 
 
-def _ranges(table: Table, ratios: Floats, options: LabOptions) -> tuple[Floats, list[str]]:
+def _ranges(table: ColumnTable, ratios: Floats, options: LabOptions) -> tuple[Floats, list[str]]:
     """ΔK over the whole range of the load, and a question where the table does not show what its ΔK is."""
     if "k_max" in table.numbers:
         full = table.numbers["k_max"] * (1 - ratios)
@@ -103,7 +103,7 @@ def _ranges(table: Table, ratios: Floats, options: LabOptions) -> tuple[Floats, 
     ]
 
 
-def _rates(table: Table) -> tuple[Floats, Floats]:
+def _rates(table: ColumnTable) -> tuple[Floats, Floats]:
     """The rates, with 0 for no growth; and the limit in each cell such as "<1e-8", or NaN."""
     rates, limits = table.numbers["rate"].copy(), np.full(len(table), np.nan)
     rates[[bool(word) for word in table.text["rate"]]] = 0.0
@@ -114,7 +114,7 @@ def _rates(table: Table) -> tuple[Floats, Floats]:
     return rates, limits
 
 
-def _groups(table: Table, dk: Floats, ratios: Floats, usable: np.ndarray) -> dict[tuple[str, str], np.ndarray]:
+def _groups(table: ColumnTable, dk: Floats, ratios: Floats, usable: np.ndarray) -> dict[tuple[str, str], np.ndarray]:
     """The rows of each curve, by its name and its batch. A label holds until the next."""
     names, batches = (_labels(table, key) for key in ("specimen", "batch"))
     if "specimen" not in table.text:
@@ -150,7 +150,7 @@ def _names_by_load(dk: Floats, ratios: Floats) -> np.ndarray:
     return names
 
 
-def _labels(table: Table, key: str) -> np.ndarray:
+def _labels(table: ColumnTable, key: str) -> np.ndarray:
     labels = np.array(table.text.get(key, ("",) * len(table)), object)
     if key in table.text and not labels[0] and labels.any():
         raise InputError(f"{table.place(0, key)}: the label is missing")
@@ -165,4 +165,6 @@ def rate_unit_errors(name: str, curves: list[RateCurve]) -> tuple[str, ...]:
         if one.rates.any() and not 3e-11 < np.median((one.rates / one.dk**3)[one.rates > 0]) < 2e-5
     ]
     warning = "the rates are far from those of metals at such a ΔK; check the units"
-    return (unsafe("unit-error", f"{name}, curve{'s' * (len(odd) > 1)} {listing(odd)}: {warning}"),) if odd else ()
+    return (
+        (unsafe("unit-error", f"{name}, curve{'s' if len(odd) > 1 else ''} {listing(odd)}: {warning}"),) if odd else ()
+    )

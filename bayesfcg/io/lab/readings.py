@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from bayesfcg.errors import InputError, unsafe
 from bayesfcg.io.grid import listing, quote
-from bayesfcg.io.values import Table
+from bayesfcg.io.values import ColumnTable
 from bayesfcg.records import OWN_DIMENSIONS, OWN_LOAD, Floats, Record, Specimen
 
 _JITTER, _DRIFT = 0.03, 0.01  # of a load, or in a ratio, within which it counts as constant
@@ -24,7 +24,7 @@ class Reading:
     units: Mapping[str, str] = field(default_factory=dict)  # as the table writes them, by the key of the column
 
 
-def make_specimen(table: Table, name: str, rows: NDArray[np.intp], cycles: str, size: str) -> Specimen:
+def make_specimen(table: ColumnTable, name: str, rows: NDArray[np.intp], cycles: str, size: str) -> Specimen:
     """Return the specimen in some rows of a table, given the keys of its cycles and its sizes."""
     sizes = table.numbers[size][rows]
     if (sizes <= 0).any():
@@ -63,7 +63,7 @@ def _load(values: Floats, key: str) -> float | Floats | None:
     return float(applied.mean()) if steady else np.append(applied[0], applied)
 
 
-def _dimension(table: Table, name: str, rows: NDArray[np.intp], key: str) -> float | None:
+def _dimension(table: ColumnTable, name: str, rows: NDArray[np.intp], key: str) -> float | None:
     """Return a value that a specimen gives once, or on any number of its rows."""
     rows = rows[~np.isnan(table.numbers[key][rows])]
     values = table.numbers[key][rows]
@@ -107,7 +107,7 @@ def plausibility(name: str, specimens: list[Specimen]) -> tuple[str, ...]:
     with np.errstate(over="ignore"):
         shown = {warning: [s.name for s in specimens if sign(s)] for warning, sign in signs.items()}
     return tuple(
-        unsafe("implausible-readings", f"{name}, specimen{'s' * (len(names) > 1)} {listing(names)}: {warning}")
+        unsafe("implausible-readings", f"{name}, specimen{'s' if len(names) > 1 else ''} {listing(names)}: {warning}")
         for warning, names in shown.items()
         if names
     )

@@ -27,7 +27,7 @@ def with_stated_columns(grids: list[Grid], wanted: Wanted) -> list[Grid]:
 
     Any other difference between the sheets that could change the answer is refused.
     """
-    sheets = [_Sheet(grid, wanted) for grid in grids]
+    sheets = [_SheetWithFacts(grid, wanted) for grid in grids]
     for sheet in sheets:
         for key in dict.fromkeys(key for other in sheets for key in other.facts):
             if key in sheet.columns:
@@ -39,7 +39,7 @@ def with_stated_columns(grids: list[Grid], wanted: Wanted) -> list[Grid]:
     return [sheet.grid for sheet in sheets]
 
 
-class _Sheet:
+class _SheetWithFacts:
     """A sheet with its ``facts``, by the key of their column or else by the heading."""
 
     def __init__(self, grid: Grid, wanted: Wanted) -> None:
@@ -120,7 +120,7 @@ class _Sheet:
         if self.top is None or has_own:
             return []
         rows, title = self.grid.rows[: self.top], self.grid.title
-        found = [title] * bool(_HINT_AT_A_RATIO.search(title) and "ratio" not in self.facts)
+        found = [title] if _HINT_AT_A_RATIO.search(title) and "ratio" not in self.facts else []
         for row, below in zip(rows, [*rows[1:], []], strict=False):
             text, facts = " ".join(map(as_text, row)), [fact for fact in facts_in(row) if is_number(fact.value)]
             of_a_load = not self.has_rates and looks_like(text) in ("load", "dimension")
@@ -129,7 +129,7 @@ class _Sheet:
                 found.append(text if _NUMBER.search(text) else " ".join(map(as_text, [*row, *below])))
         return found
 
-    def warn_of_unread(self, first: "_Sheet") -> None:
+    def warn_of_unread(self, first: "_SheetWithFacts") -> None:
         """Warn where the numbers in that text are not those of the ``first`` sheet."""
         own, others = self._unread(), first._unread()
         if own and others and _NUMBER.findall(" ".join(own)) != _NUMBER.findall(" ".join(others)):

@@ -67,7 +67,7 @@ def read_wide(grid: Grid, top: int, at: int, shared: Column, own: Column, ignore
         warnings.append(
             remark(
                 "rows-skipped",
-                f"{grid.name}: skipped {gaps} blank cell{'s' * (gaps > 1)} between a specimen's readings",
+                f"{grid.name}: skipped {gaps} blank cell{'s' if gaps > 1 else ''} between a specimen's readings",
             )
         )
     labelled = all(_LABEL.search(specimen.name) for specimen in specimens)
@@ -108,7 +108,8 @@ def _specimen_columns(grid: Grid, top: int, taken: set[int], shared: Column, own
             or not any(map(is_number, filled))
             or (counts_rows and (own.kind == "count" or index < min(taken)))
         ):
-            aside += [cell] * (cell != "")
+            if cell != "":
+                aside.append(cell)
         elif _is_a_quantity(heading.name) or _repeats_axis(heading.name, shared):
             cause = f"no single column for '{own.key}', and {quote(cell)} does not look like a specimen of a wide table"
             advice = "use the columns specimen, cycles and size, or name them outright"

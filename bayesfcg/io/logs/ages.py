@@ -15,7 +15,7 @@ from bayesfcg.io.columns import Column, Heading, counted_in, match, read_remarks
 from bayesfcg.io.grid import as_text, listing, quote
 from bayesfcg.io.roles import Roles, line_to_use
 from bayesfcg.io.usage import Usage
-from bayesfcg.io.values import Table
+from bayesfcg.io.values import ColumnTable
 
 DATE_ORDERS = ("day-first", "month-first")
 _DATE = Column("date", "text", vocabulary.DATE, required=False, several=True)
@@ -51,7 +51,7 @@ def choose(roles: Roles, wanted: Sequence[Column], usage: Usage) -> Roles:
     kept = [] if named & {"cycles", _DATE.key} == {_DATE.key} else [index for index in counts if index not in faults]
     if not kept and faults and ("cycles" in named or not (dates and usage.find("day"))):
         index, fault = next(iter(faults.items()))
-        among = f" (the log has {listing(roles.header[index] for index in counts)})" * (len(counts) > 1)
+        among = f" (the log has {listing(roles.header[index] for index in counts)})" if len(counts) > 1 else ""
         raise InputError(f"{roles.grid.name}, {quote(roles.header[index])}: {fault}{among}")
     if not kept:
         _check_dates_serve(roles, wanted, usage, dates, starts)
@@ -79,14 +79,15 @@ def _check_dates_serve(
             headers = [roles.header[index] for index in places]
             advice = f"choose with {line_to_use(wanted, key, headers[0])}"
             raise roles.grid.error(roles.top, f"more than one column could be '{key}': {listing(headers)}; {advice}")
-    lacking = ["cycles_per = { year = ... }, the rate of use"] * (usage.find("day") is None)
-    lacking += ["in_service = 2012-03-31, or give the log a column 'In service'"] * (not (starts or usage.in_service))
+    lacking = ["cycles_per = { year = ... }, the rate of use"] if usage.find("day") is None else []
+    if not (starts or usage.in_service):
+        lacking.append("in_service = 2012-03-31, or give the log a column 'In service'")
     if lacking:
         cause = f"there is no column for 'cycles' among {listing(roles.header)}"
         raise roles.grid.error(roles.top, f"{cause}; to go by its dates, write under [usage] {', and '.join(lacking)}")
 
 
-def in_cycles(table: Table, wanted: Sequence[Column], usage: Usage, order: str | None) -> NDArray[np.float64]:
+def in_cycles(table: ColumnTable, wanted: Sequence[Column], usage: Usage, order: str | None) -> NDArray[np.float64]:
     """Each row's age in cycles. A row that has none gets a fault in the table."""
     if order not in (None, *DATE_ORDERS):
         raise InputError(f"date_order must be 'day-first' or 'month-first', not {order!r}")
@@ -113,7 +114,7 @@ def _are_calendar_years(cycles: NDArray[np.float64], header: str, usage: Usage) 
     return bool(years.size and years.min() > 1900 and years.max() < 2200)
 
 
-def check_one_start(table: Table, parts: Sequence[str]) -> None:
+def check_one_start(table: ColumnTable, parts: Sequence[str]) -> None:
     """Give a fault to a row whose entry into service is not that of its part's earlier rows."""
     for key in table.keys_of(_IN_SERVICE.key):
         first: dict[str, str] = {}
@@ -123,7 +124,7 @@ def check_one_start(table: Table, parts: Sequence[str]) -> None:
                 table.faults.setdefault(row, f"{table.place(row, key)}: {cause}")
 
 
-def unused_dates(table: Table, order: str | None) -> tuple[str, list[list[datetime | None]]]:
+def unused_dates(table: ColumnTable, order: str | None) -> tuple[str, list[list[datetime | None]]]:
     """The header of the dates that stand beside the usage, and those dates in each order that they may have."""
     for header, cells in table.others.items():
         if match(header, _DATE):
@@ -137,7 +138,7 @@ def unused_dates(table: Table, order: str | None) -> tuple[str, list[list[dateti
     return "", []
 
 
-def _from_dates(table: Table, usage: Usage, order: str | None) -> NDArray[np.float64]:
+def _from_dates(table: ColumnTable, usage: Usage, order: str | None) -> NDArray[np.float64]:
     keys = [*table.keys_of(_DATE.key), *table.keys_of(_IN_SERVICE.key)]
     day_first = order == "day-first" if order else _day_comes_first(table, keys)
     known = {text: _date(text, day_first) for key in keys for text in set(table.text[key])}
@@ -158,7 +159,7 @@ def _from_dates(table: Table, usage: Usage, order: str | None) -> NDArray[np.flo
     return cycles
 
 
-def _day_comes_first(table: Table, keys: list[str]) -> bool:
+def _day_comes_first(table: ColumnTable, keys: list[str]) -> bool:
     """Settle the order by a number above 12, or by points, which only those who put the day first use."""
     shown: dict[bool, str] = {}
     unclear = None

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from bayesfcg.io.logs.outcomes import Outcome
+from bayesfcg.io.logs.outcomes import RowResult
 
 
 @dataclass(frozen=True, slots=True)
@@ -12,7 +12,7 @@ class Entry:
     part: str
     place: str
     cycles: float
-    outcomes: tuple[Outcome, ...]
+    outcomes: tuple[RowResult, ...]
     sizing_sd: float | None
     method: str
     fault: str = ""

@@ -11,7 +11,7 @@ from bayesfcg.io.columns import Column, split_brackets, squash
 from bayesfcg.io.grid import quote
 from bayesfcg.io.roles import line_to_use, toml
 from bayesfcg.io.unused import counts_up
-from bayesfcg.io.values import Table
+from bayesfcg.io.values import ColumnTable
 
 PART = Column("component", "text", sum(vocabulary.PART_NAMES.values(), ()), blank=True, several=True)
 _KINDS = {squash(name): kind for kind, group in vocabulary.PART_NAMES.items() for name in group}
@@ -29,7 +29,7 @@ class _Label:
 
 
 @dataclass(frozen=True)
-class Parts:
+class PartNames:
     """Each row's part, and the headers that name it."""
 
     names: list[str]
@@ -37,7 +37,7 @@ class Parts:
     warnings: list[str]
 
 
-def of_parts(table: Table, columns: Sequence[Column], only: str | None) -> Parts:
+def of_parts(table: ColumnTable, columns: Sequence[Column], only: str | None) -> PartNames:
     """Name the parts by as few of their columns as tell them all apart. ``only`` is for a table with none."""
     outright = any(column.key == PART.key and column.header is not None for column in columns)
     labels = [_label(table, key, outright) for key in table.keys_of(PART.key)]
@@ -45,7 +45,7 @@ def of_parts(table: Table, columns: Sequence[Column], only: str | None) -> Parts
         labels.sort(key=lambda label: (list(vocabulary.PART_NAMES).index(label.kind), squash(label.header)))
     labels, warnings = _without_row_numbers(table, labels, columns, only)
     if not labels:
-        return Parts([only or "1"] * len(table), [], warnings)
+        return PartNames([only or "1"] * len(table), [], warnings)
     for label in [] if outright else sorted(labels, key=lambda label: -_FIRST_TO_GO.index(label.kind))[::-1]:
         rest = [other for other in labels if other is not label]
         if rest and _count(rest) == _count(labels) and all(all(other.cells) for other in rest):
@@ -57,10 +57,10 @@ def of_parts(table: Table, columns: Sequence[Column], only: str | None) -> Parts
     if len(set(names)) < _count(labels):
         raise InputError(f"{table.name}: two parts have the same name once their columns are joined by ' / '")
     warnings += [*_spelled_twice(table, labels), *_moved(table, labels, columns)]
-    return Parts(names, [label.header for label in labels], warnings)
+    return PartNames(names, [label.header for label in labels], warnings)
 
 
-def _label(table: Table, key: str, outright: bool) -> _Label:
+def _label(table: ColumnTable, key: str, outright: bool) -> _Label:
     header, tidied = table.headers[key], {cell: _tidy(cell) for cell in set(table.text[key])}
     kind = "named" if outright else _KINDS.get(squash(split_brackets(header)[0])) or _KINDS.get(squash(header), "part")
     for row in (row for row, cell in enumerate(table.text[key]) if cell in _DITTO):
@@ -77,7 +77,7 @@ def _count(labels: Sequence[_Label]) -> int:
 
 
 def _without_row_numbers(
-    table: Table, labels: list[_Label], columns: Sequence[Column], only: str | None
+    table: ColumnTable, labels: list[_Label], columns: Sequence[Column], only: str | None
 ) -> tuple[list[_Label], list[str]]:
     """An "ID" that differs in every row may number the rows, or name parts that were each inspected once."""
     unsure = [label for label in labels if label.kind == "either" and 1 < len(table) == len(set(label.cells))]
@@ -100,7 +100,7 @@ def _without_row_numbers(
     return sure or labels * (not only or not all(counts_up(label.cells) for label in labels)), []
 
 
-def _spelled_twice(table: Table, labels: list[_Label]) -> list[str]:
+def _spelled_twice(table: ColumnTable, labels: list[_Label]) -> list[str]:
     """A part that is spelled in two ways has its history split."""
     for label in labels:
         spellings: dict[tuple[str, ...], str] = {}
@@ -125,7 +125,7 @@ def _essence(name: str) -> tuple[str, ...]:
     return tuple(run.lstrip("0") for run in re.findall(r"\d+|[^\W\d_]+", _plain(name).removesuffix(".0"))) or (name,)
 
 
-def _moved(table: Table, labels: list[_Label], columns: Sequence[Column]) -> list[str]:
+def _moved(table: ColumnTable, labels: list[_Label], columns: Sequence[Column]) -> list[str]:
     """A part with a serial number of its own may have been moved from one aircraft to another."""
     for serial in (label for label in labels if label.kind == "serial"):
         for asset in (label for label in labels if label.kind == "asset"):

@@ -14,7 +14,7 @@ from bayesfcg.io.forms import read_forms
 from bayesfcg.io.grid import quote
 from bayesfcg.io.numerals import Hints, is_missing
 from bayesfcg.io.roles import toml
-from bayesfcg.io.values import Table
+from bayesfcg.io.values import ColumnTable
 
 _QUESTIONS = (*vocabulary.ASKS_IF_CRACKED, *vocabulary.ASKS_IF_SOUND)
 RESULT = Column("result", "text", (*vocabulary.RESULT, *_QUESTIONS), required=False, blank=True)
@@ -29,7 +29,7 @@ _SIZE_IN_TEXT = re.compile(r"(?:[<>≤≥]=? ?)?\.?\d[\d.,/ -]*(?:mm|in|inch|inc
 Range = tuple[float, float]
 
 
-class Outcome(NamedTuple):
+class RowResult(NamedTuple):
     """One of the results that an `Inspection` can have, with the size or the range that was read."""
 
     result: str
@@ -65,11 +65,11 @@ class Wording:
         return self.own.get(_key(text)) or (None if "?" in text else self.usual.get(squash(text)))
 
 
-def _of_a_length(said: str) -> Outcome:
+def _of_a_length(said: str) -> RowResult:
     """The finding of a row that has a length and no depth. The length is a reading, as a depth there would be."""
     if said not in ("found", "sized", ""):
         raise InputError(f"a '{said}' result takes no length")
-    return Outcome("sized", detected=said == "found")
+    return RowResult("sized", detected=said == "found")
 
 
 def _key(word: str) -> str:
@@ -80,21 +80,21 @@ def _key(word: str) -> str:
 class Outcomes:
     """Reads the rows of one table."""
 
-    table: Table
+    table: ColumnTable
     wording: Wording
     size: Column
     actions: list[str]
     known: dict[tuple[str, str], tuple[tuple[str, ...], str]] = field(default_factory=dict)
 
     @classmethod
-    def of(cls, table: Table, wording: Wording, size: Column) -> Self:
+    def of(cls, table: ColumnTable, wording: Wording, size: Column) -> Self:
         """Refuse a table that has nothing to say."""
         if "result" not in table.text and "size" not in table.numbers:
             advice = 'name one, as in columns = { result = "Verdict" }'
             raise InputError(f"{table.name}: there is no column 'result' and none 'size'; {advice}")
         return cls(table, wording, size, table.keys_of(ACTION.key))
 
-    def in_row(self, row: int) -> tuple[Outcome, ...]:
+    def in_row(self, row: int) -> tuple[RowResult, ...]:
         """The finding of a row, and after it any repair."""
         said, size_text = self._said("result", row)
         in_size = self._said("size", row)[0]
@@ -108,25 +108,25 @@ class Outcomes:
         if len(findings) > 1:
             raise InputError(f"the row says both '{min(findings)}' and '{max(findings)}'")
         if has_length and not (size or ends):
-            return (_of_a_length(min(findings, default="")), *map(Outcome, restarts))
+            return (_of_a_length(min(findings, default="")), *map(RowResult, restarts))
         if not findings and restarts and not size and not ends:
-            return (Outcome(restarts[0]),)
+            return (RowResult(restarts[0]),)
         if not findings and "result" in self.table.text and size is None and not ends:
             raise InputError("the row has no result")
-        return (self._finding(min(findings, default=""), size, ends), *map(Outcome, restarts))
+        return (self._finding(min(findings, default=""), size, ends), *map(RowResult, restarts))
 
-    def _finding(self, said: str, size: float | None, ends: Range | None) -> Outcome:
+    def _finding(self, said: str, size: float | None, ends: Range | None) -> RowResult:
         if ends and said in ("found", "sized", ""):
-            return Outcome("found", size_range=ends, detected=said == "found")
+            return RowResult("found", size_range=ends, detected=said == "found")
         if ends and not (said == "not-found" and ends[0] == 0):  # there, "<1 mm" only says what could have been seen
             raise InputError(f"a '{said}' result takes no size")
         if said in ("sized", "") and size is None:
             raise InputError("a 'sized' result needs a size")
         if said in ("sized", "") or (said == "found" and size):
-            return Outcome("sized", size, detected=said == "found")
+            return RowResult("sized", size, detected=said == "found")
         if size:  # spreadsheets often hold a 0 where nothing was measured
             raise InputError(f"a '{said}' result takes no size")
-        return Outcome(said)
+        return RowResult(said)
 
     def _size(self, row: int, text: str) -> tuple[float | None, Range | None]:
         """The size in its own column, or else in the words of the result."""

@@ -20,7 +20,7 @@ from bayesfcg.io.roles import assign, line_to_use, named, toml
 from bayesfcg.io.sources import Source, open_source
 from bayesfcg.io.unused import Concern, Rules, answer_for_others, is_paperwork
 from bayesfcg.io.usage import Usage
-from bayesfcg.io.values import Table, extract
+from bayesfcg.io.values import ColumnTable, extract
 
 _METHOD = Column("method", "text", vocabulary.METHOD, required=False, blank=True)
 _METHOD_NAMES = frozenset(vocabulary.METHOD_NAMES)
@@ -78,7 +78,7 @@ def read_log(source: Source, options: LogOptions) -> Log:
     return Log(table.name, entries, table.headers.get("method"), warnings, table.headers.get("size", ""))
 
 
-def _entries(table: Table, parts: Sequence[str], cycles: list[float], outcomes: Outcomes) -> list[Entry]:
+def _entries(table: ColumnTable, parts: Sequence[str], cycles: list[float], outcomes: Outcomes) -> list[Entry]:
     sds = table.numbers["sizing_sd"].tolist() if "sizing_sd" in table.numbers else [math.nan] * len(table)
     methods = table.text.get("method", ("",) * len(table))
     entries = []
@@ -97,9 +97,9 @@ def _entries(table: Table, parts: Sequence[str], cycles: list[float], outcomes: 
 
 
 def _concern(
-    table: Table,
+    table: ColumnTable,
     columns: Sequence[Column],
-    parts: names.Parts,
+    parts: names.PartNames,
     wording: Wording,
     entries: list[Entry],
     header: str,
@@ -149,16 +149,17 @@ def _part_in_which_vary(entries: list[Entry], cells: list[Cell], at_once: bool) 
     return None
 
 
-def _signs(table: Table, entries: list[Entry], wording: Wording) -> list[str]:
+def _signs(table: ColumnTable, entries: list[Entry], wording: Wording) -> list[str]:
     """Warnings about what the rows hold."""
     warnings, seen = [], set()
     twice = []
     for entry in entries:
         key = (entry.part, entry.cycles, entry.outcomes, entry.method)
-        twice += [entry.place] * (key in seen and bool(entry.outcomes))
+        if key in seen and bool(entry.outcomes):
+            twice.append(entry.place)
         seen.add(key)
     if twice:
-        count = f", as do {len(twice) - 1:,} more rows" * (len(twice) > 1)
+        count = f", as do {len(twice) - 1:,} more rows" if len(twice) > 1 else ""
         warnings.append(
             unsafe(
                 "repeated-row",

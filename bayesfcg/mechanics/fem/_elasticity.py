@@ -16,7 +16,7 @@ from bayesfcg.mechanics.fem.plate import Plate
 _SIMPSON = np.array([1, 4, 1]) / 6  # exact for a linear traction on a quadratic edge
 
 
-class Material(NamedTuple):
+class ElasticConstants(NamedTuple):
     """Lamé's constants in the plane and the effective modulus E′, in MPa, and Kolosov's constant κ."""
 
     lame: float
@@ -40,7 +40,7 @@ class Material(NamedTuple):
 
 def displacements(plate: Plate, mesh: Mesh) -> Array:
     """``(nodes, 2)`` in mm."""
-    form, (lame, shear, *_) = library("skfem").BilinearForm, Material.of(plate)
+    form, (lame, shear, *_) = library("skfem").BilinearForm, ElasticConstants.of(plate)
     xx, xy, yy = (
         form(lambda u, v, _, i=i, j=j: v.grad[i] * u.grad[j]).assemble(mesh.basis) for i, j in ((0, 0), (0, 1), (1, 1))
     )

@@ -133,7 +133,7 @@ def _marks(plate: Plate) -> list[Point]:
 def _outline(plate: Plate) -> Array:
     """The corners, with a further one at the crack's mouth and wherever a support or a load starts or ends."""
     corners = np.array(plate.outline)
-    for mark in [plate.crack[0]] * (plate.mouth == 0) + _marks(plate):
+    for mark in ([plate.crack[0]] if plate.mouth == 0 else []) + _marks(plate):
         starts, ends = sides(corners)
         gaps, shares = project(mark, (starts, ends))
         i = int(gaps.argmin())
@@ -151,7 +151,7 @@ def _coarsest(plate: Plate) -> float:
 
 def _spots(plate: Plate, crack: Sequence[Point], tip_size: float) -> Array:
     """Rows of x, y, radius and size: circles and points where the elements have at most that size."""
-    spots = [(*crack[-1], 0.0, tip_size)] + [(*crack[0], 0.0, tip_size)] * (plate.mouth is None)
+    spots = [(*crack[-1], 0.0, tip_size)] + ([(*crack[0], 0.0, tip_size)] if plate.mouth is None else [])
     spots += [(x, y, radius, radius / 4) for x, y, radius in plate.circles]
     spots += [(*point, 0.0, _coarsest(plate) / 4) for point in dict.fromkeys(_marks(plate))]
     starts, ends = sides(plate.outline)

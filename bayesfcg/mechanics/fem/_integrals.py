@@ -3,13 +3,13 @@
 import numpy as np
 
 from bayesfcg._kernels import Array
-from bayesfcg.mechanics.fem._elasticity import Material
+from bayesfcg.mechanics.fem._elasticity import ElasticConstants
 from bayesfcg.mechanics.fem._mesh import Mesh
 from bayesfcg.mechanics.fem._plane import length
 
 
 def tip_integrals(
-    mesh: Mesh, displacements: Array, material: Material, tip: Array, ahead: Array, radius: float
+    mesh: Mesh, displacements: Array, material: ElasticConstants, tip: Array, ahead: Array, radius: float
 ) -> tuple[float, float, float]:
     """G in N/mm, and K_I and K_II in MPa·√mm, for a crack that is straight and unloaded within the domain.
 
@@ -37,7 +37,7 @@ def tip_integrals(
     return mutual(field, field) / 2, opening, sliding
 
 
-def _tip_fields(points: Array, material: Material) -> Array:
+def _tip_fields(points: Array, material: ElasticConstants) -> Array:
     """``(modes, points, 2, 2)``: the gradient of Williams's displacements u = √r f(θ), for K = 1 in each mode."""
     r, theta, kappa, step = length(points), np.arctan2(points[:, 1], points[:, 0]), material.kolosov, 1e-20
     t = theta + 1j * step  # the imaginary part carries df/dθ

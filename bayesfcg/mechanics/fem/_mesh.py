@@ -38,7 +38,7 @@ def build(plate: Plate, crack: Sequence[Point], tip_size: float, refinement: flo
     for number, (*centre, radius) in enumerate(plate.circles, 1):
         offsets = nodes[rims[number][:, 1]] - centre
         nodes[rims[number][:, 1]] = centre + radius * offsets / length(offsets)[:, None]
-    for point in [crack[-1]] + [crack[0]] * (plate.mouth is None):
+    for point in [crack[-1]] + ([crack[0]] if plate.mouth is None else []):
         tip = length(nodes[:corners] - point).argmin()
         middles = corners + np.flatnonzero((ends == tip).any(axis=1))
         nodes[middles] = (nodes[middles] + nodes[tip]) / 2  # this gives the strain its 1/√r singularity

@@ -15,7 +15,7 @@ from bayesfcg.mechanics.fem._family import Family, severs, uncertain_dimensions
 from bayesfcg.mechanics.fem.path import CrackPath, check_growth
 from bayesfcg.mechanics.fem.plate import Plate
 from bayesfcg.mechanics.fem.solution import check_number
-from bayesfcg.mechanics.formula import Constants, Layout, Row, Table
+from bayesfcg.mechanics.formula import Constants, FormulaTable, Layout, Row
 from bayesfcg.mechanics.geometries.base import Geometry
 
 
@@ -123,7 +123,7 @@ class FiniteElementGeometry(Geometry):
         curves = self._family.at(self.at_median().parameters())
         ln_factors = curves[:, 1:] - np.log(self.reference_stress or self.reference_force or np.nan)
         padded = np.pad(ln_factors, ((0, 0), (1, 1)), "reflect", reflect_type="odd")
-        return {"start": self._family.start, "ln_span": np.exp(curves[:, 0]), "ln_factors": Table(padded)}
+        return {"start": self._family.start, "ln_span": np.exp(curves[:, 0]), "ln_factors": FormulaTable(padded)}
 
     def _end(self) -> Value:
         values = self.at_median().parameters()

@@ -10,7 +10,7 @@ from bayesfcg._kernels import Array
 from bayesfcg._parameters import Domain, is_random
 from bayesfcg.errors import InputError
 from bayesfcg.mechanics.fem import _mesh
-from bayesfcg.mechanics.fem._elasticity import Material, displacements
+from bayesfcg.mechanics.fem._elasticity import ElasticConstants, displacements
 from bayesfcg.mechanics.fem._gmsh import CRACK
 from bayesfcg.mechanics.fem._integrals import tip_integrals
 from bayesfcg.mechanics.fem._plane import Point, cross, length, pieces, project
@@ -69,7 +69,7 @@ def solve(plate: Plate, *, refinement: float = 1.0, radius: float | None = None)
 
 def solve_with(plate: Plate, crack: Sequence[Point], refinement: float, radius: float | None = None) -> Solution:
     """`solve`, with a longer crack in place of the plate's own."""
-    radius, material = radius or _WIDEST * plate.room(crack), Material.of(plate)
+    radius, material = radius or _WIDEST * plate.room(crack), ElasticConstants.of(plate)
     mesh = _mesh.build(plate, crack, radius / 12, refinement)
     moved, tip = displacements(plate, mesh), np.array(crack[-1])
     ahead = (tip - crack[-2]) / length(tip - crack[-2])

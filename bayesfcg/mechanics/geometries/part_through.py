@@ -82,7 +82,7 @@ class PartThroughCrack(Geometry):
     def check_fits(self, name: str, size: float) -> None:
         typical = self.at_median()
         if size >= (limit := float(typical.max_size())):
-            advice = "; leave it out to follow the crack beyond" * (name == "critical_size")
+            advice = "; leave it out to follow the crack beyond" if name == "critical_size" else ""
             raise InputError(f"{name} is {size:g} mm, but at {limit:g} mm this {self.label} breaks through{advice}")
         if name in ("initial_size", "new_size") and size / typical.aspect_ratio >= typical.max_length():
             raise InputError(f"{name} is {size:g} mm, and at this aspect_ratio such a crack is too long for the part")

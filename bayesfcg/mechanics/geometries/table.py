@@ -10,7 +10,7 @@ import scipy
 from bayesfcg._kernels import Array
 from bayesfcg._parameters import Value, number_list, parameter, setting
 from bayesfcg.errors import InputError
-from bayesfcg.mechanics.formula import Constants, Row, Table, piece_of
+from bayesfcg.mechanics.formula import Constants, FormulaTable, Row, piece_of
 from bayesfcg.mechanics.geometries.base import Geometry
 
 
@@ -52,12 +52,13 @@ class TableGeometry(Geometry):
         return self._pieces
 
     @cached_property
-    def _pieces(self) -> dict[str, Table]:
+    def _pieces(self) -> dict[str, FormulaTable]:
         curve = scipy.interpolate.PchipInterpolator(self.sizes, self.factors)
         beyond = [0.0, 0.0, max(float(curve(self.sizes[-1], 1)), 0.0), self.factors[-1]]
         columns = np.array(self.sizes), *np.column_stack([curve.c, beyond])
         return {
-            name: Table(one) for name, one in zip(("sizes", "cubic", "square", "slope", "value"), columns, strict=True)
+            name: FormulaTable(one)
+            for name, one in zip(("sizes", "cubic", "square", "slope", "value"), columns, strict=True)
         }
 
     def valid_sizes(self) -> tuple[Value, Value]:
@@ -97,7 +98,7 @@ class IntensityTable(Geometry):
             raise InputError("K must be positive at every size above 0")
         vars(self).update(sizes=tuple(sizes.tolist()), intensities=tuple(k.tolist()))
         vars(self).update(rising=bool(np.all(np.diff(k) >= 0)))
-        vars(self)["_tables"] = {"sizes": Table(sizes[sizes > 0]), "k": Table(k[sizes > 0])}
+        vars(self)["_tables"] = {"sizes": FormulaTable(sizes[sizes > 0]), "k": FormulaTable(k[sizes > 0])}
 
     @staticmethod
     def formula(size: float, p: Row) -> float:

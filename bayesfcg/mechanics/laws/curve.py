@@ -9,7 +9,7 @@ import numpy as np
 from bayesfcg._kernels import Array
 from bayesfcg._parameters import Value, number_list, setting
 from bayesfcg.errors import InputError
-from bayesfcg.mechanics.formula import Constants, Row, Table, piece_of
+from bayesfcg.mechanics.formula import Constants, FormulaTable, Row, piece_of
 from bayesfcg.mechanics.laws.base import GrowthLaw
 
 
@@ -63,7 +63,7 @@ class GrowthCurve(GrowthLaw):
 
     def constants(self) -> Constants:
         times, ln_sizes = self._points
-        return {"ln_sizes": Table(ln_sizes[:-1]), "speeds": Table(np.diff(ln_sizes) / np.diff(times))}
+        return {"ln_sizes": FormulaTable(ln_sizes[:-1]), "speeds": FormulaTable(np.diff(ln_sizes) / np.diff(times))}
 
     def named_values(self) -> dict[str, Value]:
         return {"C": 1.0} if self.C is None and self.ln_C is None else super().named_values()

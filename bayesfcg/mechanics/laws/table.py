@@ -11,7 +11,7 @@ from bayesfcg._kernels import Array
 from bayesfcg._parameters import Value, number_list, parameter, setting
 from bayesfcg.errors import InputError
 from bayesfcg.io.sources import Source
-from bayesfcg.mechanics.formula import Constants, Row, Table, piece_of
+from bayesfcg.mechanics.formula import Constants, FormulaTable, Row, piece_of
 from bayesfcg.mechanics.laws.base import GrowthLaw
 from bayesfcg.records import by_kind
 
@@ -104,14 +104,14 @@ class TableLaw(GrowthLaw):
         return self._tables
 
     @cached_property
-    def _tables(self) -> dict[str, Table]:
+    def _tables(self) -> dict[str, FormulaTable]:
         """Every curve at the rates of all of them, with its shifts to the next curve; and −ln(1 − R) of each."""
         ln_rates = np.unique(np.concatenate([y for _, y in self._curves.values()]).round(12))
         ln_dk = np.array([_straight(ln_rates, y, x) for x, y in self._curves.values()])
         spans = -np.log1p(-np.array(list(self._curves)))
         tables = {"ln_rates": ln_rates, "ln_dk": ln_dk, "shifts": np.diff(ln_dk, axis=0, append=ln_dk[-1:])}
         tables |= {"spans": spans, "per_span": np.append(1 / np.diff(spans), 0)}
-        return {name: Table(values.ravel()) for name, values in tables.items()}
+        return {name: FormulaTable(values.ravel()) for name, values in tables.items()}
 
     def named_values(self) -> dict[str, Value]:
         return GrowthLaw.named_values(self.sampled({"C": 1.0}) if self.C is None and self.ln_C is None else self)
