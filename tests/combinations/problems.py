@@ -140,6 +140,8 @@ class _Findings:
 
     def __init__(self, plain, chosen, rng):
         self.chosen, self.rng = chosen, rng
+        if {"length", "pod-of-length"} & chosen.keys():
+            plain.geometry.check_length(0.0)
         self.history = CrackHistory.of(plain.realise(rng.standard_normal((500, plain.dimension))))
         self.life = float(np.quantile(self.history.life[np.isfinite(self.history.life)], 0.5))
         if not self.life > 1000:
