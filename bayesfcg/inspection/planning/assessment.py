@@ -25,7 +25,7 @@ COV = 0.05
 
 FIRST_POINTS, MOST_ROUNDS = 8192, 10
 _STEP_COV, _STEPS = 0.2, 120  # of the hazard curve
-_POINTS_FOR_THE_CURVE = 100_000
+_POINTS_FOR_THE_CURVE, _POINTS_FOR_FIRST_PERIODS = 100_000, 2**14
 _LEAST_HAZARD, _LEAST_SHARE = 2e-11, 1e-5  # a step below both, in a period and of the whole pf, is only bounded
 _MINOR = 0.25  # a first period whose hazard is below this share of the largest one is only bounded
 _BEFORE_STEPS = 4  # the events of an interval that come before its steps
@@ -79,8 +79,6 @@ class PlanAssessment:
         found = {i for i, own in enumerate(self._intervals) if not own.pf.settled}
         if with_curve:
             found |= {i for i, own in enumerate(self._intervals) if not all(step.settled for step in own.steps)}
-        if with_curve or self.model.period != 1:  # nobody acts on the hazard of one cycle
-            found |= set(self.open_first_periods)
         if self.max_hazard.cov > 3 * COV and not all(one.is_bound for one in self.interval_pf):
             peaks = [self.max_hazard in own for own in self.hazards]
             found |= {i for i, peak in enumerate(peaks) if peak or not any(peaks)}
@@ -143,7 +141,7 @@ class PlanAssessment:
     def open_first_periods(self) -> dict[int, float]:
         """By interval, an upper bound on the hazard of each unresolved first period that may be the largest."""
         pairs = enumerate(zip(self.outcomes.intervals, self._intervals, strict=True))
-        found = {i: self._at_once(interval, own) for i, (interval, own) in pairs if not own.at_once.settled}
+        found = {i: self._at_once(interval, own) for i, (interval, own) in pairs if _is_open(own.at_once)}
         bounds = {i: one.value if one.is_bound else one.value * (1 + 3 * one.cov) for i, one in found.items()}
         return {i: bound for i, bound in bounds.items() if bound > self.max_hazard.value}
 
@@ -158,6 +156,11 @@ class PlanAssessment:
             return new
         of_new_cracks = interval.of_new_cracks.masses(self.outcomes.weights, own.edges[1]).sum()
         return new._replace(value=new.value + max(first_step.value - of_new_cracks / own.in_service.value / step, 0))
+
+
+def _is_open(at_once: Estimate) -> bool:
+    """A settled bound of 1 stands for a first period that has no new cracks."""
+    return not at_once.settled or (at_once.is_bound and at_once.value < 1)
 
 
 def _largest(hazards: list[Estimate]) -> Estimate | None:
@@ -184,6 +187,8 @@ def assess(
     pursuit = _Pursuit(model, schedule, sampler, progress, narrows=not rounds, pursued=list(range(len(schedule) + 1)))
     sampler.refine(pursuit.evaluate, Budget(FIRST_POINTS, most, rounds or MOST_ROUNDS), pursuit.is_enough)
     assert pursuit.found
+    if not rounds and (pursuit.waits_for_curve or model.period != 1):  # nobody acts on the hazard of one cycle
+        pursuit.settle_first_periods(Budget(FIRST_POINTS, min(most, _POINTS_FOR_FIRST_PERIODS), MOST_ROUNDS))
     return pursuit.found
 
 
@@ -201,7 +206,12 @@ class _Pursuit:
     _kept: dict[int, _Estimates] = field(default_factory=dict)
     _spent: int = 0
 
-    def evaluate(self, sample: WeightedSample) -> Evaluation[ScheduleOutcomes]:
+    @property
+    def waits_for_curve(self) -> bool:
+        """Whether the points so far are few enough to spend more on the hazard curve."""
+        return self._spent * max(self.model.dimension / 30, 1) < _POINTS_FOR_THE_CURVE
+
+    def _followed(self, sample: WeightedSample) -> tuple[WeightedSample, ScheduleOutcomes]:
         """Follow the points no further than the pursued intervals need."""
         last = self.pursued[-1]
         end = self.schedule[last].time if last < len(self.schedule) else self.model.horizon
@@ -213,7 +223,12 @@ class _Pursuit:
         pieces, likelihoods = zip(*on_threads(follow, chunks_of(sample.u, self.sampler.rng)), strict=True)
         release_freed_memory()
         sample = sample.given(np.concatenate(likelihoods))
-        outcomes = ScheduleOutcomes(self.schedule, [joined(own) for own in zip(*pieces, strict=True)], sample.weights)
+        intervals = [joined(own) for own in zip(*pieces, strict=True)]
+        return sample, ScheduleOutcomes(self.schedule, intervals, sample.weights)
+
+    def evaluate(self, sample: WeightedSample) -> Evaluation[ScheduleOutcomes]:
+        """With all the events of the pursued intervals."""
+        sample, outcomes = self._followed(sample)
         least = _LEAST_SHARE * outcomes.pf
         largest = self.found.max_hazard.value if self.found else outcomes.pf / self.model.horizon
         events = [event for i in self.pursued for event in self._events(outcomes.intervals[i], least, largest)]
@@ -230,7 +245,7 @@ class _Pursuit:
         self.progress(last.number / MOST_ROUNDS)
         if not last.trusted:
             return False
-        unsettled = self.found.unsettled(self._spent * max(self.model.dimension / 30, 1) < _POINTS_FOR_THE_CURVE)
+        unsettled = self.found.unsettled(self.waits_for_curve)
         if not unsettled <= set(self.pursued):  # the largest hazard has moved to an interval that was left
             self.sampler.forget()
             self.pursued = sorted(unsettled)
@@ -239,6 +254,27 @@ class _Pursuit:
             self.sampler.narrow(np.repeat([i in unsettled for i in self.pursued], counts))
             self.pursued = sorted(unsettled)
         return not unsettled
+
+    def settle_first_periods(self, budget: Budget) -> None:
+        """Small rounds of their own take them down to the largest hazard, without diluting the other events' points."""
+
+        def evaluate(sample: WeightedSample) -> Evaluation[None]:
+            assert self.found
+            (sample, outcomes), least = self._followed(sample), _MINOR * self.found.max_hazard.value
+            return Evaluation(sample, [self._at_once(outcomes.intervals[i], least) for i in self.pursued], None)
+
+        def is_enough(last: Round[None]) -> bool:
+            if not last.trusted:
+                return False
+            for i, estimate in zip(self.pursued, last.estimates, strict=True):
+                self._kept[i] = self._kept[i]._replace(at_once=estimate)
+            self.found = PlanAssessment(self.model, [self._kept[i] for i in sorted(self._kept)])
+            return not self.found.open_first_periods
+
+        assert self.found
+        self.pursued = sorted(self.found.open_first_periods)
+        if self.pursued:
+            self.sampler.refine(evaluate, budget, is_enough)
 
     def _edges(self, interval: Interval) -> Array:
         """Under peaks the first period is a step of its own, since the weakest parts break in it."""
@@ -256,14 +292,14 @@ class _Pursuit:
             Event(everyone, interval.in_service, len(everyone), COV / 2),
             window(interval, interval.start, interval.end, COV),
             last_window(interval, 1.5 * COV),
-            self._at_once(interval, largest),
+            self._at_once(interval, largest * max(self.model.horizon / _STEPS / self.model.period, _MINOR)),
             *(window(interval, a, b, _STEP_COV)._replace(floor=floor) for (a, b), floor in steps),
         ]
 
-    def _at_once(self, interval: Interval, largest: float) -> Event:
+    def _at_once(self, interval: Interval, least_hazard: float) -> Event:
         """Failure of a new crack in the first period. One that is older than a step has outlived any such spike."""
         ways, length = interval.of_new_cracks, min(self.model.period, interval.end - interval.start)
         if not len(ways.rows) or (not interval.start and self.model.service.age > self.model.horizon / _STEPS):
             return Event(ways.rows[:0], ways.chances[:0], 0, _STEP_COV, floor=1.0)
-        floor = max(_MINOR * largest * length, NEGLIGIBLE)
+        floor = max(least_hazard * length, NEGLIGIBLE)
         return Event(ways.rows, ways.chances, ways.number_by(interval.start + length), 2 * COV, floor)
