@@ -94,7 +94,7 @@ class CrackHistory:
         critical = np.where(start < end, 0, LEAST_SHORTFALL + start / np.maximum(end, 1e-9) - 1)
         if not np.any(cycles):
             return critical + per_crack(cycles, len(start))
-        counts, life = np.maximum(cycles, 1e-9), self.life[:, None]
+        counts, life = np.maximum(cycles, 1e-9), self._life_against(cycles)
         return np.where(life > cycles, 0, LEAST_SHORTFALL + np.log(counts / np.maximum(life, 1e-9 * counts)) + critical)
 
     def reader(self, name: str) -> Callable[[Array], Array]:
@@ -122,7 +122,14 @@ class CrackHistory:
         return self.filtered.ahead if self.filtered else self.parts
 
     def _while_whole(self, cycles: Array, values: Array, otherwise: float) -> Array:
-        return np.where(cycles < self.life[:, None], values, otherwise)
+        return np.where(cycles < self._life_against(cycles), values, otherwise)
+
+    def _life_against(self, cycles: Array) -> Array:
+        """A column of lives to compare with these cycles. Up to a filtered reading, that needs no growth beyond it."""
+        if self.filtered and self.parts.peaks is None and np.all(cycles <= self.filtered.last):
+            ahead = self.filtered.ahead
+            return np.where(ahead.initial_size < ahead.final_size, np.inf, self.filtered.last)[:, None]
+        return self.life[:, None]
 
     def _unbroken_strength(self, cycles: Array) -> tuple[Array, np.ndarray]:
         """The strength and the mode of parts that no peak has broken."""
