@@ -33,7 +33,7 @@ def initial_flaw(results: Results) -> Iterator[Table]:
         values = (units.cell(row[q], "mm" if name == "median" else "", 3) for q in QUANTILES)
         rows.append([names.get(name) or capital(plain(name)), *values])
     error = fit.get("error")
-    note = "" if error is None else f"The posterior's numerical error is {error:.2f} of its standard deviations."
+    note = "" if error is None else f"The posterior's numerical error is {error:.1g} of its standard deviations."
     yield Table(f"Initial flaws: {fit['family']}", ["", *QUANTILES.values()], rows, note)
 
 

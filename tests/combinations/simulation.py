@@ -132,7 +132,8 @@ class Outcomes:
         serving = self.weights * (first | (self.ends > start) | ((self.ends == start) & self.failed))
         failing = serving * (self.failed & (self.ends <= end))
         pf = failing.sum() / serving.sum()
-        return pf, np.linalg.norm(failing - pf * serving) / failing.sum() if pf else np.inf
+        one_part = np.sum((serving / serving.sum()) ** 2)  # where the few that serve all fail, the spread is 0
+        return pf, np.hypot(np.linalg.norm(failing - pf * serving) / failing.sum(), one_part) if pf else np.inf
 
 
 @np.errstate(all="ignore")

@@ -51,7 +51,7 @@ class InitialFlaw(Shown):
     tests and the findings together leave them. The draws are independent, and the ``diagnostics`` of chains are empty.
 
     ``error`` is the numerical error of the posterior, in its own standard deviations. It is measured by simulating the
-    parts anew, and by what the fit over the shared growth misses.
+    parts anew and by what the fit over the shared growth misses, and includes that of the finite number of draws.
     """
 
     family: str
@@ -123,9 +123,8 @@ def fit_initial_flaw(
     inferred = with_initial_size(component, float(posterior["median"].median()))
     warnings = announce([*parts.warnings(draws), *_own_warnings(component, unused, noise), *inferred.warnings])
     no_chains = _NoChains(math.nan, math.nan, None)  # type: ignore[arg-type]
-    return InitialFlaw(
-        family, posterior, no_chains, warnings, parts.joint(family, draws), math.hypot(noise, draws.misfit)
-    )
+    error = math.hypot(noise, draws.misfit, _DRAWS**-0.5)
+    return InitialFlaw(family, posterior, no_chains, warnings, parts.joint(family, draws), error)
 
 
 def _ties(component: Component) -> Array:
