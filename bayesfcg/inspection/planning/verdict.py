@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from bayesfcg.errors import imprecise, unsafe
 from bayesfcg.inspection.planning.assessment import PlanAssessment
 from bayesfcg.inspection.planning.policy import Limits
@@ -90,7 +92,10 @@ def _unresolved(found: PlanAssessment) -> list[str]:
 def _averaged_hazard(found: PlanAssessment, part: Component, period: float | None) -> list[str]:
     """Parts fail in a program's severe periods, which a mixed load averages away, and a sample may not resolve."""
     program, breakable = part.load.period, part.toughness is not None or part.modulus is not None
-    if not (period and program > 2 * period and len(part.load.levels()[0]) > 1):
+    if not (period and program > 2 * period):
+        return []
+    new = found.model.service.part
+    if len(new.realise(np.zeros((1, new.layout.dimension))).load.levels()[0]) == 1:
         return []
     if found.model.program and any(found.max_hazard is own.spike for own in found.hazards):
         return []
