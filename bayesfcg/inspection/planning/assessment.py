@@ -141,9 +141,15 @@ class PlanAssessment:
     def open_first_periods(self) -> dict[int, float]:
         """By interval, an upper bound on the hazard of each unresolved first period that may be the largest."""
         pairs = enumerate(zip(self.outcomes.intervals, self._intervals, strict=True))
-        found = {i: self._at_once(interval, own) for i, (interval, own) in pairs if _is_open(own.at_once)}
+        found = {i: self._at_once(interval, own) for i, (interval, own) in pairs if self._is_open(own)}
         bounds = {i: one.value if one.is_bound else one.value * (1 + 3 * one.cov) for i, one in found.items()}
         return {i: bound for i, bound in bounds.items() if bound > self.max_hazard.value}
+
+    def _is_open(self, own: _Estimates) -> bool:
+        """Not where the first step is that very period and has settled. A settled bound of 1 means no new cracks."""
+        if own.edges[1] == self.model.period and own.steps[0].settled:
+            return False
+        return not own.at_once.settled or (own.at_once.is_bound and own.at_once.value < 1)
 
     def _at_once(self, interval: Interval, own: _Estimates) -> Estimate:
         chance = _given(own.at_once, own.in_service)
@@ -156,11 +162,6 @@ class PlanAssessment:
             return new
         of_new_cracks = interval.of_new_cracks.masses(self.outcomes.weights, own.edges[1]).sum()
         return new._replace(value=new.value + max(first_step.value - of_new_cracks / own.in_service.value / step, 0))
-
-
-def _is_open(at_once: Estimate) -> bool:
-    """A settled bound of 1 stands for a first period that has no new cracks."""
-    return not at_once.settled or (at_once.is_bound and at_once.value < 1)
 
 
 def _largest(hazards: list[Estimate]) -> Estimate | None:
