@@ -29,7 +29,7 @@ class Setting(NamedTuple):
     peaks: Peaks
     material: np.ndarray
     retardation: np.ndarray
-    sums: Array
+    resistances: Array
     crests: Array
     mixed: bool
     kinked: bool
@@ -67,7 +67,7 @@ def march(first: int, stop: int, batch: Batch, setting: Setting, walks: np.ndarr
         while walk.mode == GOES_ON:
             crest = np.log(next_crest(setting.crests, np.exp(walk.x))) if len(setting.crests) else np.inf
             _open_step(crack, walk, material, rates, growing, crest, setting.mixed, setting.kinked)
-            walk.ease = ease_within(walk, row_of(setting.sums, i)) if setting.sums.shape[1] else 1.0
+            walk.ease = ease_within(walk, row_of(setting.resistances, i)) if setting.resistances.shape[1] else 1.0
             if len(process.grid):
                 expose(walk, process, extremes, extremes.ln_scale + np.log(walk.scale / (1 - blocks.ratios[0])))
             while walk.done < 1 and walk.mode == GOES_ON:

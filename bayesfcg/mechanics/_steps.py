@@ -93,19 +93,20 @@ def cut_at_onset(crack: Crack, walk: Walk, rates: Tips, growing: Tips, may_cut: 
     return True
 
 
-@inlined
-def _running_sum(sums: Row, position: float) -> float:
-    cell = min(max(int(position), 0), len(sums) - 2)
-    return sums[cell] + (position - cell) * (sums[cell + 1] - sums[cell])
-
-
 @helper
-def ease_within(walk: Walk, sums: Row) -> float:
-    """1 over the mean resistance of the step, from its running sums over equal cells in ln a."""
-    cells = (len(sums) - 1) / walk.path
+def ease_within(walk: Walk, resistances: Row) -> float:
+    """1 over the mean resistance of the step, from that of equal cells in ln a. The last cell has no end.
+
+    A difference of running sums would be lost to rounding behind a cell that all but stops the crack.
+    """
+    cells, last = len(resistances) / walk.path, len(resistances) - 1
     low = (walk.x - walk.x0) * cells
     high = low + max(walk.lean * walk.width, 1e-7) * cells
-    return (high - low) / (_running_sum(sums, high) - _running_sum(sums, low))
+    total, position, cell = 0.0, low, min(max(int(low), 0), last)
+    while position < high:
+        end = high if cell == last else min(cell + 1.0, high)
+        total, position, cell = total + (end - position) * resistances[cell], end, cell + 1
+    return (high - low) / total
 
 
 @helper

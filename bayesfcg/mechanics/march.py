@@ -36,8 +36,8 @@ class MarchedGrowth:
         The cycles of the schedule that are already over.
     kinked
         Whether to look for the sizes at which each level of the load passes a threshold.
-    sums
-        The running sums of the resistance over equal cells in ln a up to `_reach`, if there is one.
+    resistances
+        The resistance in each of some equal cells in ln a up to `_reach`, if there is one.
     keeps_path
         Whether sizes will be asked for. The march that finds the life then keeps a `PathTable`, unless it skips through
         the periods of a program. A size that the table lacks is found by marching again.
@@ -52,7 +52,7 @@ class MarchedGrowth:
     retardation: np.ndarray | None = None
     since: Value = 0.0
     kinked: bool = False
-    sums: Array | None = None
+    resistances: Array | None = None
     keeps_path: bool = False
 
     def resisted(self, ln_resistance: Callable[[Cells], Array], count: int) -> Self:
@@ -61,7 +61,7 @@ class MarchedGrowth:
         ln_dk = np.zeros((len(edges), count))
         self._run(ln_dk=ln_dk)
         values = np.exp(ln_resistance(Cells(np.ascontiguousarray(edges), np.ones_like(ln_dk), ln_dk, 0 * ln_dk)))
-        return replace(self, sums=np.column_stack([np.zeros(len(edges)), np.cumsum(values, axis=1)]))
+        return replace(self, resistances=np.ascontiguousarray(values))
 
     @cached_property
     def life(self) -> Array:
@@ -184,12 +184,12 @@ class MarchedGrowth:
             peaks._replace(spans=peaks.spans[None], grid=peaks.grid[None], ln_ranges=peaks.ln_ranges[None]),
             self.material,
             np.empty(0, RETARDING) if self.retardation is None else self.retardation,
-            nothing if self.sums is None else self.sums,
+            nothing if self.resistances is None else self.resistances,
             self.cracks.crests,
             not schedule.repeats,
             self.kinked,
         )
-        walks = self._walks(self.sums is not None or ln_dk is not None)
+        walks = self._walks(self.resistances is not None or ln_dk is not None)
         records = MarchRecords(*(nothing if table is None else table for table in (sizes, lengths, ln_dk, knots)))
         self.cracks.run(march, len(walks), 500, setting, walks, records)
         return walks

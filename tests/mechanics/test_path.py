@@ -58,3 +58,12 @@ def test_a_buried_flaw_that_cuts_the_face_is_the_surface_crack_of_its_whole_dept
     buried = fcg.Component(fcg.Paris(1e-8, 3), crack, LOAD, initial_size=1, toughness=80)
     opened = replace(buried, geometry=fcg.SurfaceCrack(20, 300, 1.3), initial_size=1.3)
     assert buried.lives(stats.norm.ppf([[0.3 / 20]])) == pytest.approx(opened.lives(np.empty((1, 0))), rel=1e-6)
+
+
+@pytest.mark.parametrize("ln_wall", [0, 5, 45, np.inf])
+def test_a_march_goes_on_beyond_a_stretch_of_any_resistance(ln_wall):
+    part = fcg.Component(fcg.Paris(1e-8, 3), fcg.ConstantGeometry(1), LOAD, initial_size=1, critical_size=16)
+    ln_resistance = np.array([[0, ln_wall, -1, 1]])
+    growth = part.realise(np.empty((1, 0))).marched.resisted(lambda _: ln_resistance, 4)
+    cycles = -np.diff(2 / np.sqrt([1, 2, 4, 8, 16])) / (1e-8 * (100 * np.sqrt(np.pi / 1000)) ** 3)
+    assert growth.life == pytest.approx(np.exp(ln_resistance) @ cycles, rel=2e-3)
