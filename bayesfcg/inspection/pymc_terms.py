@@ -111,12 +111,13 @@ def observe_findings(
 
 
 def _histories(findings: Findings | Mapping[str, Sequence[Inspection]]) -> Mapping[str, Sequence[Inspection]]:
-    for fault in getattr(findings, "faults", {}).values():
-        raise InputError(fault)
-    histories = findings if isinstance(findings, Mapping) else getattr(findings, "histories", None)
-    if not histories or not any(histories.values()):
+    if isinstance(findings, Findings):
+        for fault in findings.faults.values():
+            raise InputError(fault)
+        findings = findings.with_detections().histories
+    if not isinstance(findings, Mapping) or not any(findings.values()):
         raise InputError("give findings from read_findings, or a mapping from each part's name to its inspections")
-    return histories
+    return findings
 
 
 def _cracks(histories: Mapping[str, Sequence[Inspection]], of_part: list[Parametric], load: Load) -> list[_PartCrack]:

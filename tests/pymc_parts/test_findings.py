@@ -81,6 +81,19 @@ def test_a_range_of_sizes_has_its_density_and_slope(ends):
     assert at({"start": 0.4}) == pytest.approx([exact, (above - below) / 2e-5], rel=1e-3)
 
 
+def test_the_first_reading_of_a_crack_in_a_log_is_a_find_as_its_misses_are_misses():
+    log = pd.DataFrame(
+        [("A", 1e6, "not found", None), ("B", 1e6, "sized", 0.9), ("B", 1.2e6, "sized", 1.1)],
+        columns=["component", "cycles", "result", "size [mm]"],
+    )
+    with pm.Model() as model:
+        findings = fcg.read_findings(log, pod=POD, sizing_sd=0.2)
+        observed = observe_findings(findings, pm.Flat("start"), fcg.Paris(1e-8, 3), PLATE, LOAD)
+    at = model.compile_fn(model.logp(observed["found"]), inputs=model.value_vars, mode="FAST_COMPILE")
+    chance = POD(size_after(0.4, 1e-8, 1e6))
+    assert at({"start": 0.4}) == pytest.approx(np.log((1 - chance) * chance), rel=1e-4)
+
+
 def test_values_labelled_in_another_order_are_refused():
     findings = {name: [Inspection(2e5, "survived")] for name in "BA"}
     with pm.Model(), pytest.raises(fcg.InputError, match="labelled in the order 'A', 'B'"):
