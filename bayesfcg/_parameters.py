@@ -50,7 +50,7 @@ class Domain:
         above, below = ("at least", "at most") if self.closed else ("above", "below")
         limits = [f"{word} {end:g}" for word, end in ((above, self.low), (below, self.high)) if math.isfinite(end)]
         wanted = " and ".join(limits) if limits and math.isfinite(centre) else "a finite number"
-        raise InputError(f"{'the median of ' * is_random(value)}{name} must be {wanted}, not {centre:g}")
+        raise InputError(f"{'the median of ' if is_random(value) else ''}{name} must be {wanted}, not {centre:g}")
 
 
 def parameter(
@@ -83,8 +83,8 @@ def number_list(
         raise InputError(f"{name} must be a list of one or more numbers")
     inside = np.isfinite(numbers) & (numbers >= low if closed else numbers > low) & (numbers < high)
     for i in np.flatnonzero(~inside):
-        limits = [f"{'at least' if closed else 'above'} {low:g}"] * math.isfinite(low)
-        wanted = " and ".join(["finite", *limits, *[f"below {high:g}"] * math.isfinite(high)])
+        limits = [f"{'at least' if closed else 'above'} {low:g}"] if math.isfinite(low) else []
+        wanted = " and ".join(["finite", *limits, *([f"below {high:g}"] if math.isfinite(high) else [])])
         raise InputError(f"entry {i + 1} of {name} must be {wanted}, not {numbers[i]:g}")
     for i in np.flatnonzero(rising & (np.diff(numbers) <= 0)):
         raise InputError(f"{name} must rise, but entry {i + 2} is {numbers[i + 1]:g} after {numbers[i]:g}")

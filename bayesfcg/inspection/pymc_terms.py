@@ -207,10 +207,8 @@ def _observe_calls(calls: dict[int, Call], sizes: TensorVariable, name: str) -> 
         _log_odds(cast(POD, calls[own[0]].curve), sizes[np.array(own)], f"{name}_pod_{number}")
         for number, own in enumerate(by_curve.values(), 1)
     ]
-    order, hits = (
-        np.argsort(np.concatenate([*by_curve.values()])),
-        [int(type(one) is Detected) for one in calls.values()],
-    )
+    order = np.argsort(np.concatenate([*by_curve.values()]))
+    hits = [int(type(one) is Detected) for one in calls.values()]
     return pm.Bernoulli(f"{name}_found", logit_p=pt.concatenate(odds)[order], observed=hits)
 
 

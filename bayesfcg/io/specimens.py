@@ -120,10 +120,10 @@ def tests_to_csv(specimens: Iterable[Record]) -> str:
             writer.writerows(_rows(specimen, ("cycles", "sizes", "stress_range", "ratio", *extra)))
     if curves:
         batches = any(curve.batch for curve in curves)
-        writer.writerow(["specimen", "ratio", "dk [MPa*m^0.5]", "rate [mm/cycle]", *["batch"] * batches])
+        writer.writerow(["specimen", "ratio", "dk [MPa*m^0.5]", "rate [mm/cycle]", *(["batch"] if batches else [])])
         for curve in curves:
             rows = _rows(curve, ("ratio", "dk", "rates"))
-            writer.writerows([*row, *[escape_cell(curve.batch)] * batches] for row in rows)
+            writer.writerows([*row, *([escape_cell(curve.batch)] if batches else [])] for row in rows)
     return out.getvalue()
 
 

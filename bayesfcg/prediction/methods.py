@@ -113,11 +113,8 @@ def _simulate(
     result = FailureProbability(
         cycles, method, found.pf, found.converged, spent, found.cov, found.upper_bound, **design_of(part, designs)
     )
-    warnings, failing, shared = (
-        [] if found.converged else [found.message],
-        found.failure_points,
-        _posterior_columns(part),
-    )
+    warnings = [] if found.converged else [found.message]
+    failing, shared = found.failure_points, _posterior_columns(part)
     if method in SIMULATIONS and len(failing) and getattr(part.geometry, "leaks", False):
         shares = mode_shares(part.belief.ends(failing))
         result = replace(result, modes={mode: share * found.pf for mode, share in shares.items()})

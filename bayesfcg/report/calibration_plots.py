@@ -40,8 +40,8 @@ def _draw_band(axes: Axes, fit: Calibration, group: list[Specimen], labelled: bo
     cycles, sizes = fit.posterior_predictive(longest.name, 1000)
     grid = np.linspace(longest.sizes[0], longest.sizes.max(), 80)
     low, middle, high = np.quantile([np.interp(grid, a, n) for n, a in zip(cycles, sizes, strict=True)], BAND, axis=0)
-    axes.plot(middle, grid, color=MODEL, lw=2, zorder=3, label="New specimen" * labelled)
-    axes.fill_betweenx(grid, low, high, color=MODEL, alpha=0.2, lw=0, label="Its 90 % range" * labelled)
+    axes.plot(middle, grid, color=MODEL, lw=2, zorder=3, label="New specimen" if labelled else "")
+    axes.fill_betweenx(grid, low, high, color=MODEL, alpha=0.2, lw=0, label="Its 90 % range" if labelled else "")
     if not (middle[-1] > middle[0] and grid[1] > grid[0]):
         return np.zeros(len(group))
     return make_interp_spline(grid, middle, k=1)([one.sizes[0] for one in group]) - [one.cycles[0] for one in group]

@@ -61,7 +61,9 @@ def _life(results: Results, units: Units) -> Iterator[Finding]:
         return
     low = _early(life["q05"], digits, units)
     if life["q05"] == life["q95"] and "below_q05" not in life:
-        yield Finding(f"The {'remaining ' * inspected}life is {low}.", f"{assumes} The inputs give it no scatter.")
+        yield Finding(
+            f"The {'remaining ' if inspected else ''}life is {low}.", f"{assumes} The inputs give it no scatter."
+        )
         return
     answer = f"95 % of {'new parts' if 'fleet' in results else 'parts'} reach {low}."
     if inspected:
@@ -69,7 +71,7 @@ def _life(results: Results, units: Units) -> Iterator[Finding]:
             f"{'A new' if 'fleet' in results else 'This'} part lasts at least another {low}, with 95 % probability."
         )
     median = "infinite" if life["q50"] is None else _early(life["q50"], digits, units)
-    basis = f"{assumes} The median {'remaining ' * inspected}life is {median}."
+    basis = f"{assumes} The median {'remaining ' if inspected else ''}life is {median}."
     if life["q05"] == life["q95"]:
         share = life["below_q05"]
         basis += (
@@ -132,9 +134,9 @@ def _fleet(results: Results, units: Units) -> Iterator[Finding]:
         when = when or f"by {units.words(fleet['cycles'], 'cycles')}"
         if fleet["bounded"]:
             basis += " Some risks count at their upper bounds."
-        total = "at most " * fleet["expected_failures_is_bound"] + rounding.risk(
-            expected, fleet["expected_failures_cov"]
-        )
+        total = rounding.risk(expected, fleet["expected_failures_cov"])
+        if fleet["expected_failures_is_bound"]:
+            total = f"at most {total}"
         yield Finding(f"Among {count:,} parts, {total} failures are expected {when}.", basis)
     if failures := fleet.get("failures"):
         chance = rounding.risk(failures["at_least_one"], fleet["expected_failures_cov"])
@@ -143,7 +145,7 @@ def _fleet(results: Results, units: Units) -> Iterator[Finding]:
         yield Finding(f"The probability that at least one fails is {chance}.{most}", f"The parts {related}.")
     for row in fleet["riskiest"][:1]:
         life = "for ever" if (low := row["remaining_life_q05"]) is None else f"at least another {_early(low, 2, units)}"
-        pf = row["pf"] and f"{'below ' * row['pf_is_bound']}{rounding.risk(row['pf'], row['pf_cov'])}"
+        pf = row["pf"] and f"{'below ' if row['pf_is_bound'] else ''}{rounding.risk(row['pf'], row['pf_cov'])}"
         yield Finding(
             f"The riskiest part is {row['component']}" + (f", with a probability of failure of {pf}." if pf else "."),
             f"With 95 % probability it lasts {life} after its last inspection. " + basis * (expected is None),

@@ -135,7 +135,7 @@ def tests(model: "CalibrationModel", source: str, units: Units) -> Iterator[Tabl
         yield _shortened(_curves(curves, "" if specimens else source, units))
     given = {name: getattr(model, name) for name in ("geometry", "load", "law", *_TEST_UNITS)}
     own = any(getattr(one, name) is not None for one in specimens for name in _OWN)
-    note = "A load or a dimension in the table of specimens takes the place of the one here." * own
+    note = "A load or a dimension in the table of specimens takes the place of the one here." if own else ""
     yield dataclasses.replace(settings("Tests", given, units, _TEST_UNITS), note=note)
     yield _priors(model, units)
 
@@ -162,12 +162,12 @@ def _specimens(specimens: list[Specimen], source: str, units: Units) -> Table:
 def _curves(curves: list[RateCurve], source: str, units: Units) -> Table:
     batches, columns = any(one.batch for one in curves), {"ratio": "", "dk": "MPa·√m", "rates": "mm/cycle"}
     rows = [
-        [one.name, *[one.batch] * batches, f"{len(one.dk):,}"]
+        [one.name, *([one.batch] if batches else []), f"{len(one.dk):,}"]
         + [_span(getattr(one, name), unit, units) for name, unit in columns.items()]
         for one in curves
     ]
     headings = [units.heading("ΔK", "MPa·√m"), units.heading("da/dN", "mm/cycle")]
-    return Table("Curves of rates", ["curve", *["batch"] * batches, "points", "R", *headings], rows, source)
+    return Table("Curves of rates", ["curve", *(["batch"] if batches else []), "points", "R", *headings], rows, source)
 
 
 def _priors(model: "CalibrationModel", units: Units) -> Table:

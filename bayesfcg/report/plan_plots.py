@@ -21,7 +21,7 @@ def plot_plan(
     """
     axes = prepared(axes, "Cycles", "Probability of failure")
     pf, hazard = (np.where(values > 0, values, np.nan) for values in (plan.pf, plan.hazard(cycles_per_flight or 1)))
-    axes.plot(plan.cycles, pf, color=MODEL, lw=2, label="By then" + ", at most" * plan.is_bound)
+    axes.plot(plan.cycles, pf, color=MODEL, lw=2, label="By then" + (", at most" if plan.is_bound else ""))
     bounded = plan.hazard_is_bound if plan.hazard_is_bound.size else np.zeros(len(hazard), bool)
     floor, steps = np.nanmax(hazard, initial=0) * 1e-3, np.repeat(plan.cycles, 2)[1:-1]
     label = f"Per {literal(period) if cycles_per_flight else 'cycle'} (hazard)"

@@ -19,7 +19,7 @@ def plan_findings(results: Results, units: Units) -> Iterator[Finding]:
         whose = f"This plan is for a new part{learnt_by_the_fleet(results)}. It is not for those already in service."
         found = Finding(f"For a new part: {found.answer[0].lower()}{found.answer[1:]}", f"{whose} {found.basis}")
     yield found
-    pf = "below " * plan["is_bound"] + rounding.risk(plan["pf"], None if plan["is_bound"] else plan["cov"])
+    pf = ("below " if plan["is_bound"] else "") + rounding.risk(plan["pf"], None if plan["is_bound"] else plan["cov"])
     quality = "It is an upper bound." if plan["is_bound"] else f"Its simulation error is {percent(plan['cov'])}."
     yield Finding(
         f"Under the plan, the probability of failure{' of a new part' if 'fleet' in results else ''} by "
@@ -62,7 +62,7 @@ def _worst(plan: Results) -> str:
     if plan["max_hazard"] is not None and plan["hazard_per"] != "cycle":
         curve = plan["curve"]
         bounded = max(zip((value or 0 for value in curve["hazard"]), curve["is_bound"], strict=True))[1]
-        hazard = "below " * bounded + rounding.risk(plan["max_hazard"])
+        hazard = ("below " if bounded else "") + rounding.risk(plan["max_hazard"])
         text += f", and the largest hazard per {plan['hazard_per']} is {hazard}"
     over = any(limit and value and value > limit for value, limit in checked)
     return text + (", which meets the limit within the simulation's error." if over and plan["keeps_limits"] else ".")
@@ -127,7 +127,7 @@ def _alternatives(tried: list[Results], limited: bool, units: Units) -> Table:
             units.time(one["inspections"][0]) if one["inspections"] else "–",
             number(one["expected_cost"], 3),
             chance(one["pf"], 2) if one["pf"] else "too small to find",
-            *["yes" if one["keeps_limits"] else "no"] * limited,
+            *(["yes" if one["keeps_limits"] else "no"] if limited else []),
         ]
         for one in cheapest
     ]
@@ -136,7 +136,7 @@ def _alternatives(tried: list[Results], limited: bool, units: Units) -> Table:
         units.heading("first", "cycles"),
         "expected cost",
         "pf by the end",
-        *["keeps the limits"] * limited,
+        *(["keeps the limits"] if limited else []),
     ]
     note = "These figures come from the search, and are rougher than those of the chosen plan."
     return Table("Other schedules, the cheapest first", header, rows, note)

@@ -49,13 +49,15 @@ def _probabilities(results: Results) -> Iterator[Table]:
             cells[0] += " (?)"
         interval = " to ".join(chance(end, 2) for end in row["credible_interval"] or ())
         name = ("* " if several and method == chosen.get(row["cycles"]) else "") + capital(METHODS[method])
-        rows.append([units.time(row["cycles"]), name, *cells, *[interval] * credible])
-    notes = ["* The result to act on."] * several + ["(?) See the warnings."] * any("(?)" in row[2] for row in rows)
+        rows.append([units.time(row["cycles"]), name, *cells, *([interval] if credible else [])])
+    notes = ["* The result to act on."] if several else []
+    if any("(?)" in row[2] for row in rows):
+        notes.append("(?) See the warnings.")
     notes.append("The error is the simulation error of pf, and β is the reliability index.")
     notes += [
         _leak_or_break(row, units) for name, row in found if row.get("modes") and name == chosen.get(row["cycles"])
     ]
-    header = [units.label("cycles"), "method", "pf", "error", "β", *["90 % credible"] * credible]
+    header = [units.label("cycles"), "method", "pf", "error", "β", *(["90 % credible"] if credible else [])]
     yield Table("Probability of failure, without future inspections", header, rows, " ".join(notes))
 
 

@@ -109,7 +109,7 @@ class Units:
             ends = (self.cell(float(end.replace(",", "")), unit, 3) for end in (low, high) if end)
             shown = joint.join(ends)
             label = self.usage.unit if (shown, unit) == ("1", "cycles") else self.label(unit)
-            return f"{shown} {label}" + f" ({found[0]})" * keep
+            return f"{shown} {label}" + (f" ({found[0]})" if keep else "")
 
         return _QUANTITY.sub(converted, text)
 

@@ -177,7 +177,7 @@ def _updated(part: UpdatedComponent) -> View:
 def _fleet(fleet: Fleet) -> View:
     summary = f"{len(fleet.table):,} components, the riskiest first"
     if not math.isnan(expected := fleet.expected_failures):
-        summary += f"; {'at most ' * fleet.expected_failures_is_bound}{expected:.3g} failures are expected"
+        summary += f"; {'at most ' if fleet.expected_failures_is_bound else ''}{expected:.3g} failures are expected"
     return View(summary, fleet.table, partial(report.plot_fleet, fleet), fleet.warnings)
 
 

@@ -24,7 +24,9 @@ def listing() -> Iterator[Table]:
         comment = itertools.takewhile(lambda line: line.startswith("#"), path.read_text("utf-8").splitlines())
         rows.append([name, re.split(r"(?<=\.) (?=[A-Z])", " ".join(line.lstrip("# ") for line in comment))[0]])
     yield Table("Studies, for bayesfcg run NAME", ["", ""], rows, f"They are in {bundled_folder('models')}", False)
-    rows = [[name, f"{one.title}. {'Measured: ' * one.measured}{one.source}."] for name, one in DATASETS.items()]
+    rows = [
+        [name, f"{one.title}. {'Measured: ' if one.measured else ''}{one.source}."] for name, one in DATASETS.items()
+    ]
     yield Table('Data sets, for dataset = "NAME" under [tests]', ["", ""], rows, numeric=False)
     rows = [[name, described(name)] for name in NAMES]
     yield Table('Materials, for material = "NAME" under [growth]', ["", ""], rows, numeric=False)

@@ -65,12 +65,13 @@ def _log(path: Path, unit: str | None, options: Options, usage: Usage) -> Rows:
     )
     announce(log.warnings)
     methods = log.method_header is not None
-    rows: Rows = [["component", "cycles", "result", "size [mm]", *["method"] * methods]]
+    rows: Rows = [["component", "cycles", "result", "size [mm]", *(["method"] if methods else [])]]
     for entry in log.entries:
         if entry.fault:
             raise InputError(entry.fault)
         rows += (
-            [entry.part, entry.cycles, one.result, _size(one), *[entry.method] * methods] for one in entry.outcomes
+            [entry.part, entry.cycles, one.result, _size(one), *([entry.method] if methods else [])]
+            for one in entry.outcomes
         )
     return rows
 

@@ -69,7 +69,7 @@ def _check(initial_size: TensorLike, law: GrowthLaw, geometry: Geometry, load: L
             "CalibrationModel.observe and fit_initial_flaw take such a load"
         )
     uncertain = [name for model in Grown.models_of(law, geometry, load) for name in model.uncertain()]
-    for name in uncertain + ["initial_size"] * is_random(initial_size):
+    for name in uncertain + (["initial_size"] if is_random(initial_size) else []):
         raise InputError(f"{name} is a SciPy distribution; here give a number or a PyMC variable")
     geometry.check_driven_by(load.quantity)
     Grown.of(law, geometry, load, gives_sizes=True).check()

@@ -137,10 +137,8 @@ class Forecaster:
     def _evaluate(self, model: ServiceModel, aheads: Sequence[float], sample: WeightedSample) -> Evaluation[_Ranked]:
         """With the event of failure within each of so many cycles."""
         trajectories = Trajectories(model, sample.u)
-        alive, lives = (
-            np.flatnonzero(trajectories.ln_likelihood > POSSIBLE),
-            trajectories.present.ranked_life - model.age,
-        )
+        alive = np.flatnonzero(trajectories.ln_likelihood > POSSIBLE)
+        lives = trajectories.present.ranked_life - model.age
         rows = alive[np.argsort(lives[alive])]
         events = [Event.among(rows, int(np.sum(lives[rows] <= one)), self.cov) for one in aheads]
         ranked = _Ranked(trajectories, rows, events[0].inside if events else 0)
@@ -177,11 +175,8 @@ class Forecaster:
     def _judged(self, record: Record, own: Array | None, common: _Common) -> Forecast | None:
         """The forecast from a common sample, if its own error there is small enough."""
         parts, now, ahead = common.parts, record[-1].end, self.ahead(record)
-        model, present, ln_likelihood = (
-            parts.trajectories.model,
-            parts.trajectories.present,
-            parts.ln_likelihood(record),
-        )
+        model, present = parts.trajectories.model, parts.trajectories.present
+        ln_likelihood = parts.ln_likelihood(record)
         if ln_likelihood.max() <= POSSIBLE:
             return None
         if common.shared:

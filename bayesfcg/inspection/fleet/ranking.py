@@ -127,10 +127,8 @@ def update_fleet(
         inference = Learner(
             sharing, counts, samples / SAMPLES, rng, executor, lambda done: progress(_LEARNING * done)
         ).learn()
-        forecaster, of_learning = (
-            replace(forecaster, learnt=inference.learnt),
-            inference_warnings(inference, names, faults),
-        )
+        forecaster = replace(forecaster, learnt=inference.learnt)
+        of_learning = inference_warnings(inference, names, faults)
     failed = [name for record in list(names) if has_failed(record) for name in names.pop(record)]
     found, learning = dict[Record, Forecast | str](), _LEARNING if inference else 0.0
     for batch in _forecasts(forecaster, list(names), inference.own if inference else {}, executor):

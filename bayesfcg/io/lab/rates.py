@@ -97,8 +97,7 @@ def _ranges(table: ColumnTable, ratios: Floats, options: LabOptions) -> tuple[Fl
             "compression-in-dk",
             f"{table.name}: does {quote(table.headers['dk'])} at R = {ratios.min():g} include the compression? It was "
             f"taken to; by ASTM E647 it does not, and the whole range is then {1 - ratios.min():g} times as large. "
-            "Write "
-            'negative_ratio = "full-range" or negative_ratio = "tension-only".',
+            'Write negative_ratio = "full-range" or negative_ratio = "tension-only".',
         )
     ]
 
