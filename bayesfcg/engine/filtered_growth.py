@@ -16,9 +16,8 @@ from bayesfcg.engine.parts import Parts
 from bayesfcg.engine.renewal import PartModel
 from bayesfcg.engine.terms import RULED_OUT, Measured, Score, Term
 from bayesfcg.mechanics.growth import per_crack
-from bayesfcg.scatter.resistance import CELLS, Resistance
+from bayesfcg.scatter.resistance import CELLS, FIELD, Resistance
 
-FIELD = "resistance field"
 AHEAD = (
     Variables()
     .extended("size", [Block("size at the last reading", Scope.CRACK)])

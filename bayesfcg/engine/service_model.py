@@ -15,11 +15,12 @@ import numpy as np
 from bayesfcg._kernels import Array
 from bayesfcg._variables import Block, Scope, Variables
 from bayesfcg.engine.crack_history import CrackHistory
-from bayesfcg.engine.filtered_growth import AHEAD, FIELD, FilteredGrowth, claimed_readings
+from bayesfcg.engine.filtered_growth import AHEAD, FilteredGrowth, claimed_readings
 from bayesfcg.engine.parts import Parts
 from bayesfcg.engine.renewal import PartModel, Renewal
 from bayesfcg.engine.terms import NEW_PART, Curve, Measured, Record, Score, Span, Term, curve_blocks, curves_of
 from bayesfcg.reliability.smc import FARTHEST
+from bayesfcg.scatter.resistance import FIELD
 
 _OF_THE_LIFE = ("shortfall", "life")  # the columns that need no path
 

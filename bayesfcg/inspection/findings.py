@@ -98,7 +98,11 @@ class Inspection:
         """`reading` for the length."""
         sd = self.length_sd or self.sizing_sd
         assert self.length is not None and sd is not None
-        return self.length - (self.sizing_bias if self.size is None else 0.0), sd
+        return self.length - self._length_bias, sd
+
+    @property
+    def _length_bias(self) -> float:
+        return self.sizing_bias if self.size is None else 0.0
 
     @property
     def sees_length(self) -> bool:
@@ -134,8 +138,7 @@ class Inspection:
         if self.size is not None and self.sizing_sd is not None:
             found.append(Measured(age, "depth", self.size, self.sizing_sd, self.sizing_bias))
         if self.length is not None:
-            bias = self.sizing_bias if self.size is None else 0.0
-            found.append(Measured(age, "length", self.length, self.length_reading[1], bias))
+            found.append(Measured(age, "length", self.length, self.length_reading[1], self._length_bias))
         if self.size_range and self.sizing_sd is not None:
             found.append(WithinRange(age, *self.range_reading, self.sizing_sd))
         return found

@@ -28,7 +28,7 @@ from bayesfcg.engine.terms import (
     ln_normal_share,
 )
 from bayesfcg.errors import InputError
-from bayesfcg.inspection.findings import Inspection, check_depth_only, record_of
+from bayesfcg.inspection.findings import RESTARTS, Inspection, check_depth_only, record_of
 from bayesfcg.inspection.pod.curves import POD
 from bayesfcg.inspection.tables import Findings
 from bayesfcg.loads import Load
@@ -127,7 +127,7 @@ def _cracks(histories: Mapping[str, Sequence[Inspection]], of_part: list[Paramet
             check_depth_only(one)
             if one.result == "replaced" and individual:
                 raise InputError(f"'{name}' was replaced, and the new part has its own parameters: list it as a part")
-            if one.result in ("repaired", "replaced") and load.sequential:
+            if one.result in RESTARTS and load.sequential:
                 raise InputError(f"'{name}' was {one.result}, but a crack cannot start midway in an ordered load")
             for kind in {type(term) for term in one.terms()} - {*_KNOWN}:
                 raise InputError(f"'{name}' has a result of the kind {kind.__name__}, which has no form in PyMC")

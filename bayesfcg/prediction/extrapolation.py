@@ -85,6 +85,11 @@ def _stations(parts: Parts, chosen: np.ndarray, tips: int) -> tuple[Array, Array
     return dk, ratio, growth, time
 
 
+def outside_law(text: str) -> str:
+    """A warning that a part leaves the range in which its law holds."""
+    return unsupported("outside-law", text, "Extend the law's table to cover it.")
+
+
 def beyond_law(exposure: Exposure, law: GrowthLaw) -> list[str]:
     """Warnings about ΔK and stress ratios outside the range in which the law holds."""
     (first, last), (lowest, highest) = exposure.span(exposure.dk), exposure.usual_span(exposure.ratio)
@@ -92,11 +97,7 @@ def beyond_law(exposure: Exposure, law: GrowthLaw) -> list[str]:
         return []
     low, high = law.valid_dk_at((lowest + highest) / 2)
     found = [
-        unsupported(
-            "outside-law",
-            f"ΔK {side} {limit:.4g} MPa·√m, outside the range of the law.",
-            "Extend the law's table to cover it.",
-        )
+        outside_law(f"ΔK {side} {limit:.4g} MPa·√m, outside the range of the law.")
         for outside, side, limit in ((first < low, "starts below", low), (last > high, "rises beyond", high))
         if np.mean(outside) > NOTABLE
     ]
@@ -104,12 +105,9 @@ def beyond_law(exposure: Exposure, law: GrowthLaw) -> list[str]:
     if lowest < low - NOTABLE or highest > high + NOTABLE:
         known = f"of {_range(low, high)}" if np.isfinite(low) else f"up to {high:.2g}"
         found.append(
-            unsupported(
-                "outside-law",
+            outside_law(
                 f"The stress ratio is {_range(lowest, highest)}, outside the range of the law, which is taken to hold "
-                "for "
-                f"ratios {known}." + (" Cracks grow faster at a higher ratio." if highest > high else ""),
-                "Extend the law's table to cover it.",
+                f"for ratios {known}." + (" Cracks grow faster at a higher ratio." if highest > high else "")
             )
         )
     return found

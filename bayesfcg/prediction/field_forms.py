@@ -12,7 +12,7 @@ from bayesfcg.errors import InputError
 from bayesfcg.prediction.component import Component
 from bayesfcg.prediction.law_curve import checked, fixed_part, law_cycles
 from bayesfcg.scatter._field import cell_terms
-from bayesfcg.scatter.resistance import Resistance
+from bayesfcg.scatter.resistance import FIELD, Resistance
 
 _CELLS, _FAR = 4096, 1e10
 
@@ -42,7 +42,7 @@ class FieldForms:
     @classmethod
     def of(cls, component: Component) -> Self:
         """Integrate along the path of a component with a law, `RandomField` scatter and fixed inputs."""
-        parts, resistance = fixed_part(component, Resistance, "random-field", {"resistance field"})
+        parts, resistance = fixed_part(component, Resistance, "random-field", {FIELD})
         start, end, limit = parts.initial_size[0], parts.final_size[0], float(parts.geometry.max_size())
         edges, cycles = law_cycles(parts, start, end, _CELLS)
         if not np.isfinite(cycles).all():

@@ -12,7 +12,7 @@ from bayesfcg.errors import imprecise, unsafe, unsupported
 from bayesfcg.mechanics.laws import GrowthCurve
 from bayesfcg.mechanics.laws.base import Coverage, rates
 from bayesfcg.mechanics.profiles import ResidualProfile
-from bayesfcg.prediction.extrapolation import NOTABLE, Exposure, beyond_law, beyond_tests
+from bayesfcg.prediction.extrapolation import NOTABLE, Exposure, beyond_law, beyond_tests, outside_law
 from bayesfcg.prediction.unit_errors import life_unit_errors, rate_unit_errors
 from bayesfcg.reliability.quasi_random import over_samples
 
@@ -123,18 +123,14 @@ def _about_law(parts: Parts, grows: np.ndarray) -> list[str]:
     found, (low, high) = [], parts.law.valid_sizes()
     if np.mean(grows & (parts.initial_size < low)) > 0.5:
         found.append(
-            unsupported(
-                "outside-law",
-                f"Most cracks start below {low:.4g} mm, outside the range of the law. Its first step is continued.",
-                "Extend the law's table to cover it.",
+            outside_law(
+                f"Most cracks start below {low:.4g} mm, outside the range of the law. Its first step is continued."
             )
         )
     if np.mean(grows & (parts.final_size >= high) & (parts.critical_size > high * (1 + 1e-6))) > NOTABLE:
         found.append(
-            unsupported(
-                "outside-law",
-                f"The life ends at {high:.4g} mm, before any criterion does: more is outside the range of the law.",
-                "Extend the law's table to cover it.",
+            outside_law(
+                f"The life ends at {high:.4g} mm, before any criterion does: more is outside the range of the law."
             )
         )
     if parts.residual_stress is not None:

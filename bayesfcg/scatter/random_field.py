@@ -18,7 +18,7 @@ from bayesfcg.scatter.base import Likelihood, Scatter
 from bayesfcg.scatter.departure import LENGTH
 from bayesfcg.scatter.field_likelihood import FieldLikelihood
 from bayesfcg.scatter.rate_likelihood import RateLikelihood
-from bayesfcg.scatter.resistance import CELLS, Resistance, Trend, no_trend
+from bayesfcg.scatter.resistance import CELLS, FIELD, Resistance, Trend, no_trend
 
 _PART = ("part's rate", "part's exponent", "extrapolation", "extrapolation")
 
@@ -32,7 +32,7 @@ class _Resisting(Scatter):
         "part's rate": Scope.PART,
         "part's exponent": Scope.PART,
         "extrapolation": Scope.MATERIAL,
-        "resistance field": Scope.CRACK,
+        FIELD: Scope.CRACK,
     }
     ln_rate_sd: Value = parameter(low=0, closed=True, default=None)
     m_sd: Value = parameter(low=0, closed=True, default=None)
@@ -66,7 +66,7 @@ class _Resisting(Scatter):
 
     def variables(self, calibrated: bool) -> list[str]:
         if calibrated:
-            return [*_PART, *["resistance field"] * CELLS]
+            return [*_PART, *[FIELD] * CELLS]
         terms = self.terms()
         for name in ("ln_rate_sd", "m_sd", "scatter_correlation", "departure_sd"):
             if self.parameters().get(name) is not None:
@@ -74,7 +74,7 @@ class _Resisting(Scatter):
         for name in ("resistance_cov", "correlation_length"):
             if terms[name] is None:
                 raise InputError(f"{self.kind} scatter needs {name}: give a value, or calibrate")
-        return ["resistance field"] * CELLS if terms["resistance_cov"] or terms["roughness"] else []
+        return [FIELD] * CELLS if terms["resistance_cov"] or terms["roughness"] else []
 
     def realise(self, u: Array, fit: Mapping[str, Array] | None) -> Resistance | None:
         if not u.shape[1]:

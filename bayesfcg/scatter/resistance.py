@@ -11,6 +11,9 @@ from bayesfcg.mechanics.cracks import Cracks
 from bayesfcg.scatter._field import cell_terms, lognormal_excess
 from bayesfcg.scatter.departure import departure_at
 
+FIELD = "resistance field"
+"""The name of the field's variables."""
+
 CELLS = 48
 """Cells per crack path. Each holds the field's exact average, so the count need not resolve the correlation length."""
 

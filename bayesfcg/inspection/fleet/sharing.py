@@ -79,7 +79,7 @@ class Sharing:
         """For names that `check_shared` has accepted, and the distinct curves of the findings."""
         shared = Shared(tuple(names), tuple(one for one in curves if one.dimension and "pod" in names))
         component = replace(component, _shared=shared)
-        material = component.layout.columns(lambda one: is_shared(one) and _of_the_material(one))
+        material = component.layout.columns(_is_shared_material)
         return cls(component.light, shared, np.eye(len(material)))
 
     @property
@@ -91,7 +91,7 @@ class Sharing:
     def columns(self) -> np.ndarray:
         """The component's variables that θ stands for."""
         layout = self.component.layout
-        material = layout.columns(lambda one: is_shared(one) and _of_the_material(one))
+        material = layout.columns(_is_shared_material)
         return np.append(np.setdiff1d(layout.columns(is_shared), material), material)
 
     @property
@@ -137,5 +137,5 @@ class Sharing:
         return np.hstack([theta[:, : self.named], theta[:, self.named :] @ self.rotation.T])
 
 
-def _of_the_material(block: Block) -> bool:
-    return block.owner in ("posterior", "flaw", "scatter")
+def _is_shared_material(block: Block) -> bool:
+    return is_shared(block) and block.owner in ("posterior", "flaw", "scatter")

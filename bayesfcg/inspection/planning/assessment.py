@@ -242,7 +242,7 @@ class _Pursuit:
             edges = self._edges(last.details.intervals[i])
             in_service, pf, in_window, at_once, *steps = itertools.islice(estimates, _BEFORE_STEPS + len(edges) - 1)
             self._kept[i] = _Estimates(last.details, edges, in_service, pf, in_window, at_once, steps)
-        self.found = PlanAssessment(self.model, [self._kept[i] for i in sorted(self._kept)])
+        self.found = self._assessment()
         self.progress(last.number / MOST_ROUNDS)
         if not last.trusted:
             return False
@@ -269,13 +269,16 @@ class _Pursuit:
                 return False
             for i, estimate in zip(self.pursued, last.estimates, strict=True):
                 self._kept[i] = self._kept[i]._replace(at_once=estimate)
-            self.found = PlanAssessment(self.model, [self._kept[i] for i in sorted(self._kept)])
+            self.found = self._assessment()
             return not self.found.open_first_periods
 
         assert self.found
         self.pursued = sorted(self.found.open_first_periods)
         if self.pursued:
             self.sampler.refine(evaluate, budget, is_enough)
+
+    def _assessment(self) -> PlanAssessment:
+        return PlanAssessment(self.model, [self._kept[i] for i in sorted(self._kept)])
 
     def _edges(self, interval: Interval) -> Array:
         """Under peaks the first period is a step of its own, since the weakest parts break in it."""
