@@ -1,10 +1,11 @@
 """Compile Numba kernels, and run them on threads."""
 
-import itertools
 import threading
+import time
 import warnings
-from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import CancelledError, ThreadPoolExecutor
+from contextlib import contextmanager
 from typing import Any, TypeVar
 
 import numba
@@ -24,6 +25,7 @@ _OPTIONS = {"error_model": "numpy", "fastmath": {"reassoc", "contract"}}
 
 # Starting threads costs about as much as this many evaluations of a growth law.
 _WORK_PER_THREAD = 20_000
+_SECONDS = 0.05  # for a slice of rows
 _THREAD = threading.local()
 
 
@@ -52,17 +54,44 @@ def inlined(function: Function) -> Function:
 
 
 def over_rows(function: Callable[..., None], rows: int, work_per_row: int, *args: Any) -> None:
-    """Call ``function(first, stop, *args)`` on slices of ``range(rows)``, on up to NUMBA_NUM_THREADS threads."""
-    threads = min(_free_threads(), rows, rows * work_per_row // _WORK_PER_THREAD)
-    if threads < 2:
-        function(0, rows, *args)
+    """Call ``function(first, stop, *args)`` on slices of ``range(rows)``, on up to NUMBA_NUM_THREADS threads.
+
+    Compiled code cannot be interrupted, so each slice is sized to take a fraction of a second.
+    """
+    threads = max(min(_free_threads(), rows, rows * work_per_row // _WORK_PER_THREAD), 1)
+    slices = _Slices(rows, max(_WORK_PER_THREAD // max(work_per_row, 1), 1), threads)
+    if threads == 1:
+        slices.work_through(function, args, getattr(_THREAD, "stopped", None))
         return
-    edges = [rows * i // threads for i in range(threads + 1)]
-    with ThreadPoolExecutor(threads - 1) as pool:
-        jobs = [pool.submit(function, first, stop, *args) for first, stop in itertools.pairwise(edges[1:])]
-        function(0, edges[1], *args)
+    with _stoppable_pool(threads - 1) as (pool, stopped):
+        jobs = [pool.submit(slices.work_through, function, args, stopped) for _ in range(threads - 1)]
+        slices.work_through(function, args, None)
         for job in jobs:
             job.result()
+
+
+class _Slices:
+    """Hands out ``rows`` to some ``threads``, the ``fewest`` at first and toward the end."""
+
+    def __init__(self, rows: int, fewest: int, threads: int) -> None:
+        self._rows, self._fewest, self._threads = rows, fewest, threads
+        self._taken, self._lock = 0, threading.Lock()
+
+    def work_through(
+        self, function: Callable[..., None], args: tuple[Any, ...], stopped: threading.Event | None
+    ) -> None:
+        size = self._fewest
+        while True:
+            if stopped and stopped.is_set():
+                raise CancelledError
+            with self._lock:
+                first, share = self._taken, (self._rows - self._taken) // self._threads
+                stop = self._taken = min(first + min(size, max(share, self._fewest)), self._rows)
+            if first == stop:
+                return
+            started = time.perf_counter()
+            function(first, stop, *args)
+            size = max(int(size * _SECONDS / max(time.perf_counter() - started, _SECONDS / 100)), 1)
 
 
 def on_threads(task: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
@@ -78,15 +107,23 @@ def on_threads(task: Callable[[Item], Result], items: Sequence[Item]) -> list[Re
     if (threads := min(_free_threads(), len(items))) < 2:
         return [run(item) for item in items]
     # The filters of warnings are common to all threads, so they are set here and not by a task.
-    with (
-        warnings.catch_warnings(action="ignore", category=RuntimeWarning),
-        ThreadPoolExecutor(threads, initializer=lambda: setattr(_THREAD, "is_one_of_many", True)) as pool,
-    ):
+    with warnings.catch_warnings(action="ignore", category=RuntimeWarning), _stoppable_pool(threads) as (pool, _):
         return list(pool.map(run, items))
 
 
+@contextmanager
+def _stoppable_pool(threads: int) -> Iterator[tuple[ThreadPoolExecutor, threading.Event]]:
+    """Threads that give up at their next slice of rows once their caller has left, as on Ctrl-C."""
+    stopped = threading.Event()
+    with ThreadPoolExecutor(threads, initializer=lambda: setattr(_THREAD, "stopped", stopped)) as pool:
+        try:
+            yield pool, stopped
+        finally:
+            stopped.set()
+
+
 def _free_threads() -> int:
-    return 1 if getattr(_THREAD, "is_one_of_many", False) else int(numba.config.NUMBA_NUM_THREADS)
+    return 1 if hasattr(_THREAD, "stopped") else int(numba.config.NUMBA_NUM_THREADS)
 
 
 def column(values: Any, rows: int) -> Array:

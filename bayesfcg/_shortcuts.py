@@ -9,6 +9,7 @@ class Shortcut(Enum):
     """Each has a general way behind it, which also takes over where the shortcut finds that it has failed."""
 
     POWER_LAW_TABLE = "lives under a plain power law come from one table, and not from an integral for each crack"
+    RATE_TABLE = "the mean rate under many levels of load comes from a table against K, and not from their sum"
     PATH_TABLE = "a march keeps its path, so that a size is looked up and the crack is not grown again"
     KALMAN_FILTER = "precise readings of a crack in a resistance field are filtered, and not sampled"
     COMMON_SAMPLE = "similar records of a fleet are judged on one sample"

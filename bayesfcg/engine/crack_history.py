@@ -12,10 +12,10 @@ from bayesfcg._kernels import Array
 from bayesfcg.engine import stages
 from bayesfcg.engine.filtered_growth import FilteredGrowth
 from bayesfcg.engine.parts import Parts
-from bayesfcg.engine.peaks import CumulativeHazard, first_times
 from bayesfcg.engine.terms import LEAST_SHORTFALL
 from bayesfcg.errors import InputError
 from bayesfcg.mechanics.growth import Growth, per_crack
+from bayesfcg.mechanics.peak_hazard import MetHazard
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +31,7 @@ class CrackHistory:
     @classmethod
     def of(cls, parts: Parts, with_sizes: bool = True) -> Self:
         """Without ``with_sizes`` no path is kept, which saves memory where only the life is wanted."""
-        return cls(replace(parts, keeps_path=with_sizes or parts.peaks is not None))
+        return cls(replace(parts, keeps_path=with_sizes))
 
     @cached_property
     def life(self) -> Array:
@@ -104,12 +104,11 @@ class CrackHistory:
     @np.errstate(all="ignore")
     def limit_state(self, cycles: float) -> Array:
         """`Parts.limit_state` with the peaks. Where the crack never fails, it falls toward both ways to failure."""
-        g, peaks = defined(self.parts.limit_state(cycles)), self.parts.peaks
-        if peaks is None:
+        g = defined(self.parts.limit_state(cycles))
+        if self.parts.peaks is None:
             return g
         hazard, ln_cycles = self._hazard, math.log(max(cycles, 1e-300))
-        beyond = np.log(np.maximum(peaks.endurance - hazard.total, 0)) - hazard.ln_rates[:, -1]
-        by_peak = np.logaddexp(np.log(hazard.time_to(peaks.endurance)), beyond) - ln_cycles
+        by_peak = np.logaddexp(np.log(hazard.cycles), np.log(hazard.left) - hazard.ln_rate) - ln_cycles
         both = np.where((g > 0) & (by_peak > 0), 1 / (1 / g + 1 / by_peak), np.minimum(g, by_peak))
         return np.where(self._growth.life == np.inf, both, np.minimum(g, np.log(self._broken_at) - ln_cycles))
 
@@ -147,19 +146,14 @@ class CrackHistory:
     @cached_property
     def _broken_at(self) -> Array:
         """The cycles at which a peak breaks each part; infinite where none does first."""
-        if (peaks := self.parts.peaks) is None:
+        if self.parts.peaks is None:
             return np.full(len(self.parts.initial_size), np.inf)
-        return np.where(peaks.endurance < self._hazard.total, self._hazard.time_to(peaks.endurance), np.inf)
+        return np.where(self._hazard.left > 0, np.inf, self._hazard.cycles)
 
     @cached_property
-    def _hazard(self) -> CumulativeHazard:
-        parts, peaks = self.parts, self.parts.peaks
-        assert peaks
-        lows = [(self.filtered or parts).cycles_to(0.999 * size) for size in stages.main_crests(parts.geometry)]
-        if parts.afterwards is not None:
-            lows.append(parts.marched.life * (1 - 1e-6))
-        times = first_times(self._growth.life, lows, parts.cracks.rising)
-        return peaks.summed(lambda cycles: self._unbroken_strength(cycles)[0], times, parts.cracks.rising)
+    def _hazard(self) -> MetHazard:
+        assert self.parts.peaks
+        return stages.hazard_met(self.parts, self.parts.peaks.endurance, self.filtered)
 
 
 def defined(values: Array) -> Array:

@@ -7,15 +7,15 @@ from typing import Any, Self
 
 import numpy as np
 
-from bayesfcg._kernels import Array, over_rows
+from bayesfcg._kernels import Array
 from bayesfcg._shortcuts import Shortcut
 from bayesfcg._variables import Block, Scope, Variables
 from bayesfcg.engine import kalman_filter
-from bayesfcg.engine.kalman_filter import interpolate_rows
 from bayesfcg.engine.parts import Parts
 from bayesfcg.engine.renewal import PartModel
 from bayesfcg.engine.terms import RULED_OUT, Measured, Score, Term
 from bayesfcg.mechanics.growth import per_crack
+from bayesfcg.mechanics.path import interpolate_rows
 from bayesfcg.scatter.resistance import CELLS, FIELD, Resistance
 
 AHEAD = (
@@ -63,8 +63,8 @@ class FilteredGrowth:
         start, count = self.parts.initial_size, len(self.readings)
         resistance: Any = self.parts.variation
         sizes, out = np.empty((len(start), count)), np.empty((len(start), 7))
-        arguments = self.parts.cracks.batch(), tuple(resistance.trend), resistance.field, start, self.readings
-        over_rows(kalman_filter.run_filter, len(start), 4 * count, *arguments, sizes, out)
+        arguments = tuple(resistance.trend), resistance.field, start, self.readings
+        self.parts.cracks.run(kalman_filter.run_filter, len(start), 4 * count, *arguments, sizes, out)
         sizes[:, -1] += out[:, kalman_filter.SIZE_SD] * self.size_u
         # Where the law is unstable at a reading the filter gives NaN; such a part cannot have shown it.
         lost = ~np.isfinite(sizes[:, -1] + out.sum(axis=1))
@@ -106,13 +106,6 @@ class FilteredGrowth:
             before = interpolate_rows(interpolate_rows(cycles, times, clock), elapsed, edges)
             found = np.where(cycles < self.last, before, found)
         return found
-
-    def cycles_to(self, size: float) -> Array:
-        """When each crack has this size, or fails before it."""
-        times, clock, elapsed, edges = self._stretch
-        sizes = np.full((len(times), 1), size)
-        before = interpolate_rows(interpolate_rows(sizes, edges, elapsed), clock, times)[:, 0]
-        return np.where(size < self.ahead.initial_size, before, self.last + self.ahead.cycles_to(size))
 
     @cached_property
     def _stretch(self) -> tuple[Array, Array, Array, Array]:

@@ -151,16 +151,3 @@ def run_filter(
         out[i, SIZE_SD], out[i, FIELD] = np.sqrt(state.offset_variance) / pace, state.tip
         out[i, FIELD_SLOPE] = state.covariance / np.sqrt(state.offset_variance) if state.offset_variance > 0 else 0.0
         out[i, FIELD_VARIANCE] = max(state.tip_variance - out[i, FIELD_SLOPE] ** 2, 0.0)
-
-
-@kernel
-def interpolate_rows(x: Array, known_x: Array, known_y: Array) -> Array:
-    """`numpy.interp` for each row."""
-    y = np.empty(x.shape)
-    for i in range(len(x)):
-        for j in range(x.shape[1]):
-            k = min(max(np.searchsorted(known_x[i], x[i, j]), 1), known_x.shape[1] - 1)
-            gap = known_x[i, k] - known_x[i, k - 1]
-            share = min(max((x[i, j] - known_x[i, k - 1]) / gap, 0.0), 1.0) if gap > 0 else 1.0
-            y[i, j] = known_y[i, k - 1] + share * (known_y[i, k] - known_y[i, k - 1]) if share else known_y[i, k - 1]
-    return y

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from bayesfcg._kernels import Array, column
-from bayesfcg._parameters import Value
+from bayesfcg._parameters import Value, matrix
 from bayesfcg._shortcuts import Shortcut
 from bayesfcg.engine import stages
 from bayesfcg.engine.peaks import FlightPeaks
@@ -44,6 +44,7 @@ class Parts:
     is left of the ``endurance`` of a random load's peaks.
 
     All here is under the load alone. `CrackHistory` adds the ``peaks`` of the flights, and sets ``keeps_path``.
+    Nothing is asked of the cracks beyond ``until`` cycles, so a longer life may be given as infinite.
     """
 
     law: GrowthLaw
@@ -64,20 +65,21 @@ class Parts:
     endurance: Array | None = None
     peaks: FlightPeaks | None = None
     keeps_path: bool = False
+    until: float = math.inf
 
     @cached_property
     def cracks(self) -> Cracks:
         """The parts as the kernels take them."""
-        cracks = Cracks.of(self.law, self.geometry, self.load, Residual.of(self.geometry, self.residual_stress))
+        load, scale = self.load.unscaled()
+        cracks = Cracks.of(self.law, self.geometry, load, Residual.of(self.geometry, self.residual_stress))
         if np.any(self.speed != 1):  # the first of a law's row is its C, once any knee between two stages is found
             rows = np.broadcast_to(cracks.law_rows, (len(self.initial_size), cracks.law_rows.shape[1])).copy()
             rows[:, 0] *= self.speed
             cracks = replace(cracks, law_rows=rows)
         if self.strength is not None:
             cracks = replace(cracks, limit_load=self.geometry.limit_formula())
-        if self.overload is None:
-            return cracks
-        return replace(cracks, levels=cracks.levels * self.overload[:, None, None] ** np.array([1, 0, 0]))
+        scales = matrix([scale if self.overload is None else scale * self.overload])
+        return replace(cracks, scales=scales).tabulating(load.spectrum())
 
     @cached_property
     def steady(self) -> bool:
@@ -85,7 +87,10 @@ class Parts:
         # Each level of a load would give a law's kink to the integrand, which the adaptive rule pays for dearly.
         smooth = self.law.smooth and self.residual_stress is None
         kinked = self.variation is None and not smooth and self.cracks.levels.shape[1] > 8
-        return not (self.cracks.dimensions > 1 or self.load.sequential or self._load_peaks is not None or kinked)
+        # The hazard of peaks is summed along a path, for which a quadrature would have to find each size anew.
+        peaked = self.peaks is not None and self.variation is None and not isinstance(self.law, GrowthCurve)
+        ordered = self.load.sequential or self._load_peaks is not None
+        return not (self.cracks.dimensions > 1 or ordered or kinked or peaked)
 
     @cached_property
     def growth(self) -> Growth:
@@ -123,10 +128,6 @@ class Parts:
         """`Growth.size_at` for the length that an inspection sees of a crack with two dimensions."""
         assert isinstance(self.geometry, PartThroughCrack)
         return self.geometry.length_per_c * stages.across(self, cycles, lambda _, a, c: c)
-
-    def cycles_to(self, size: float) -> Array:
-        """When each crack has this size, or fails before it."""
-        return replace(self, critical_size=np.minimum(self.critical_size, size), keeps_path=False).growth.life
 
     def check(self) -> None:
         """Refuse a missing parameter, or a scatter model that cannot be followed step by step where that is needed."""
@@ -233,9 +234,8 @@ class Parts:
     @cached_property
     def marched(self) -> MarchedGrowth:
         """The growth of parts that are not `steady`, up to failure or to the far face."""
-        levels, schedule = self.cracks.levels, self.load.schedule()
-        if schedule is None:
-            schedule = Schedule.mixed(np.max(levels[..., 0] / (1 - levels[..., 1]), axis=1))
+        if (schedule := self.load.schedule()) is None:
+            schedule = Schedule.mixed(self.cracks.peak)
         elif self.overload is not None:
             schedule = schedule._replace(scale=schedule.scale * self.overload)
         limit = self._columns(self.geometry.max_state())
@@ -250,6 +250,7 @@ class Parts:
             self.retardation.arguments() if self.retardation else None,
             self.since,
             kinked=self.load.discrete and not self.cracks.smooth,
-            keeps_path=self.keeps_path and Shortcut.PATH_TABLE.on,
+            keeps_path=self.peaks is not None or (self.keeps_path and not schedule.repeats),
+            until=self.until,
         )
         return growth.resisted(self.variation.ln_values, CELLS) if isinstance(self.variation, Resistance) else growth

@@ -201,9 +201,9 @@ class Trajectories:
                 values[:, during] = history.column(name, cycles[during] - span.start)
         return values
 
-    def restarted(self, renewal: Renewal, rows: np.ndarray, new: Array, cycles: float) -> CrackHistory:
+    def restarted(self, renewal: Renewal, rows: np.ndarray, new: Array, cycles: float) -> Parts:
         """The cracks that a further restart, so many cycles from new, gives to some ``rows`` with ``new`` variables."""
-        return CrackHistory.of(renewal.realise(renewal.renewed(self._followed[1][rows], new), new, cycles))
+        return renewal.realise(renewal.renewed(self._followed[1][rows], new), new, cycles)
 
     @cached_property
     def _placed(self) -> Array:

@@ -9,8 +9,10 @@ import numpy as np
 from bayesfcg._kernels import Array, column
 from bayesfcg.mechanics.breakthrough import after, usual_peak
 from bayesfcg.mechanics.criteria import BREAK, LEAK, SIZE, strengths
-from bayesfcg.mechanics.geometries import Geometry
 from bayesfcg.mechanics.geometries.part_through import PartThroughCrack, through_stress
+from bayesfcg.mechanics.growth import Growth
+from bayesfcg.mechanics.path import PathTable
+from bayesfcg.mechanics.peak_hazard import MetHazard, sum_hazard
 from bayesfcg.mechanics.profiles import ResidualProfile
 from bayesfcg.scatter.resistance import Resistance
 
@@ -53,15 +55,17 @@ def across(parts: "Parts", cycles: Array, function: Callable[["Parts", Array, Ar
     return np.where(later, across(then, since, function), values) if later.any() else values
 
 
-def main_crests(geometry: Geometry) -> list[float]:
-    """Of the crests of K that lie within a tenth of one another, as in a noisy table, only the highest."""
-    if len(crests := np.array(geometry.crests())) < 2:
-        return list(crests)
-    single = geometry.sampled(
-        {name: np.median(value) for name, value in geometry.parameters().items() if np.ndim(value)}
-    )
-    by_height = crests[np.argsort(single.intensity(crests * (1 - 1e-9)))]
-    return sorted({round(10 * np.log(size)): float(size) for size in by_height}.values())
+def hazard_met(parts: "Parts", endurance: Array, own: Growth | None = None) -> MetHazard:
+    """That of the parts' peaks, through every stage. Cracks with one dimension may have a growth of their ``own``."""
+    assert parts.peaks
+    path = PathTable.sampled(own or parts.growth, parts.initial_size) if parts.steady else parts.marched.path
+    factors = 1.0 if parts.overload is None else parts.overload
+    met = sum_hazard(parts.cracks, parts.material, path, factors, parts.peaks.distribution.table, endurance)
+    if (then := parts.afterwards) is None:
+        return met
+    goes_on = (then.initial_size > 0) & (met.left > 0)
+    later = hazard_met(then, np.where(goes_on, met.left, 0.0))
+    return MetHazard(*np.where(goes_on, later._replace(cycles=met.cycles + later.cycles), met))
 
 
 def strengths_of(parts: "Parts", a: Array, c: Array) -> Array:
@@ -103,5 +107,7 @@ def _leak_or_break(parts: "Parts", geometry: PartThroughCrack) -> np.ndarray:
         return first.modes
     size = through.initial_size[:, None]
     strength = strengths(through.cracks, parts.material, size, size)[0][:, 0]
-    borne = np.maximum(first.final_stress, usual_peak(parts.cracks.levels, parts.load.discrete))
+    borne = np.maximum(
+        first.final_stress, usual_peak(parts.cracks.levels, parts.load.discrete) * parts.cracks.scales[:, 0]
+    )
     return np.where(opened, np.where(strength > borne, LEAK, BREAK), SIZE)

@@ -8,7 +8,7 @@ from typing import ClassVar, NamedTuple, Self
 import numpy as np
 
 from bayesfcg._kernels import Array
-from bayesfcg._parameters import Parametric
+from bayesfcg._parameters import Parametric, Value
 from bayesfcg.loads.schedule import Peaks, Schedule
 
 QUANTITIES = ("stress", "force", "pressure")
@@ -32,6 +32,13 @@ class Fluctuation(NamedTuple):
     memory: float
 
 
+@dataclass(frozen=True, eq=False)
+class Cycles:
+    """All kinds of cycle of a load, as ``rows`` like those of `Load.levels`. A cache knows it by its identity."""
+
+    rows: Array
+
+
 @dataclass(frozen=True)
 class Load(Parametric):
     """A load, as the mix of cycles that it applies and, where that matters, their order."""
@@ -42,9 +49,21 @@ class Load(Parametric):
     discrete: ClassVar[bool] = True
     """Whether the `levels` are cycles that it applies, rather than the points of a rule for a distribution."""
 
+    proportional: ClassVar[bool] = False
+    """Whether it has a ``multiplier`` that scales its `levels`."""
+
     def levels(self) -> np.ndarray:
         """Return ``(samples or 1, levels, 3)``: the stress range (MPa), stress ratio and share of the cycles."""
         raise NotImplementedError
+
+    def unscaled(self) -> tuple[Self, Value]:
+        """The load without the factor on it that differs from part to part, and that factor."""
+        factor = getattr(self, "multiplier", 1.0) if self.proportional else 1.0
+        return (self, 1.0) if np.all(factor == 1) else (self._with(multiplier=1.0), factor)
+
+    def spectrum(self) -> Cycles | None:
+        """What the `levels` of an `unscaled` load stand for, if it is evenly mixed and the same in every part."""
+        return None
 
     def power_law_levels(self, exponent: float | Array) -> np.ndarray:
         """`levels`, or fewer that give the same growth where the rate is this power of the range."""
@@ -104,3 +123,9 @@ class Load(Parametric):
         changed = copy.copy(self)
         vars(changed).update(attributes)
         return changed
+
+
+def damaging_range(levels: Array) -> Array:
+    """The geometric mean range in each row, where cycles count by their cubes. Harmless ones leave it as it is."""
+    damage = levels[..., 0] ** 3 * levels[..., 2]
+    return np.exp(np.sum(damage * np.log(np.maximum(levels[..., 0], 1e-100)), axis=-1) / damage.sum(axis=-1))

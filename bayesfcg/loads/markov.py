@@ -6,13 +6,13 @@ from functools import cached_property
 from typing import ClassVar, Self
 
 import numpy as np
-from scipy.special import log_ndtr
+from scipy.special import log_ndtr, softmax
 
 from bayesfcg._kernels import Array
 from bayesfcg._parameters import Value, is_random, median, number_list, parameter, records, setting
 from bayesfcg.errors import InputError, suggest, unsafe
 from bayesfcg.loads._process import GRID, BlockProcess, autoregress, block_ends, tabulate
-from bayesfcg.loads.base import Damage, Fluctuation, Load
+from bayesfcg.loads.base import Cycles, Damage, Fluctuation, Load
 from bayesfcg.loads.schedule import EXTREMES, Peaks, Schedule
 from bayesfcg.reliability.simulation import whole_number
 
@@ -46,6 +46,7 @@ class MarkovLoad(Load):
     kind: ClassVar[str] = "markov"
     memoryless: ClassVar[tuple[str, ...]] = ("largest stress",)
     discrete: ClassVar[bool] = False
+    proportional: ClassVar[bool] = True
     stress_range: Value = setting("stress", repr=False)
     correlation_length: Value = parameter(low=0, closed=True)
     ratio: Value = parameter(high=1, default=0.0)
@@ -59,6 +60,7 @@ class MarkovLoad(Load):
     # What `realise` sets: the variables, and the power to which each part raises a range over the median range.
     _u = np.zeros((0, 0))
     _power = np.ones(1)
+    _cycles = None
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -105,9 +107,9 @@ class MarkovLoad(Load):
         # Cycles that break the typical crack are no growth. If it hardly ever grows, other cracks matter more.
         rates = np.maximum.accumulate(np.where(np.isfinite(rates), rates, 0.0))
         usable = 0 < rates[np.searchsorted(GRID, 3.0)] > rates[0]
-        return self._with(
-            _process=BlockProcess.of(self._ranges, rates if usable else self._ranges**3, self._ends, self._length)
-        )
+        process = BlockProcess.of(self._ranges, rates if usable else self._ranges**3, self._ends, self._length)
+        rows = np.broadcast_arrays(np.minimum(self._ranges, process.ranges[-1]), typical.ratio, softmax(-(GRID**2) / 2))
+        return self._with(_process=process, _cycles=Cycles(np.column_stack(rows)))
 
     def fluctuation(self, damage: Damage) -> Fluctuation | None:
         if self._model == "random-variable" or self._length == math.inf:
@@ -149,6 +151,10 @@ class MarkovLoad(Load):
             ranges, shares = np.interp(self._u, GRID, self._ranges), np.ones(1)
         ranges = self._own(ranges) * np.reshape(self.multiplier, (-1, 1))
         return np.stack(np.broadcast_arrays(ranges, np.reshape(self.ratio, (-1, 1)), shares), axis=-1)
+
+    def spectrum(self) -> Cycles | None:
+        alike = np.ndim(self.ratio) == 0 and np.all(self._power == 1)
+        return self._cycles if self._model == "mean" and alike else None
 
     @property
     def _lags(self) -> Array:

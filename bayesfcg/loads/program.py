@@ -9,7 +9,7 @@ import numpy as np
 from bayesfcg._kernels import Array
 from bayesfcg._parameters import Value, number_list, parameter, setting
 from bayesfcg.errors import InputError, imprecise
-from bayesfcg.loads.base import QUANTITIES, Load
+from bayesfcg.loads.base import QUANTITIES, Cycles, Load
 from bayesfcg.loads.rainflow import rainflow
 from bayesfcg.loads.retardation import Retardation
 from bayesfcg.loads.schedule import Schedule
@@ -20,6 +20,7 @@ _FEW_PERIODS = 50
 
 @dataclass(frozen=True, kw_only=True)
 class _Program(Load):
+    proportional: ClassVar[bool] = True
     multiplier: Value = parameter(low=0, default=1.0)
     ordered: bool = setting(default=False)
     retardation: Retardation | None = setting(default=None)
@@ -30,7 +31,7 @@ class _Program(Load):
             raise InputError(f"retardation must be Wheeler or Willenborg, not {self.retardation!r}")
         if not self._levels[:, 0].max() > 0:
             raise InputError("the load has no cycle that reaches tension")
-        self._schedule  # noqa: B018 (copies that hold samples share it)
+        self._schedule, self._cycles  # noqa: B018 (copies that hold samples share them)
 
     @cached_property
     def _blocks(self) -> Array:
@@ -40,6 +41,10 @@ class _Program(Load):
     @cached_property
     def _levels(self) -> Array:
         return _gathered(self._blocks)
+
+    @cached_property
+    def _cycles(self) -> Cycles:
+        return Cycles(self._blocks / [1, 1, self.period])
 
     @cached_property
     def _schedule(self) -> Schedule | None:
@@ -66,6 +71,9 @@ class _Program(Load):
         levels = np.tile(self._levels, (np.size(self.multiplier), 1, 1))
         levels[..., 0] *= np.reshape(self.multiplier, (-1, 1))
         return levels
+
+    def spectrum(self) -> Cycles | None:
+        return None if self.sequential else self._cycles
 
     @property
     def sequential(self) -> bool:
@@ -164,9 +172,9 @@ class HistoryLoad(_Program):
         if self.tension_only or self._blocks[:, 0].all():
             return self
         whole = self._with(_compression=True)
-        for cached in ("_blocks", "_levels", "_schedule"):
+        for cached in ("_blocks", "_levels", "_cycles", "_schedule"):
             vars(whole).pop(cached, None)
-        whole._levels, whole._schedule  # noqa: B018 (copies that hold samples share them)
+        whole._levels, whole._cycles, whole._schedule  # noqa: B018 (copies that hold samples share them)
         return whole
 
     @cached_property

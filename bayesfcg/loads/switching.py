@@ -41,6 +41,7 @@ class SwitchingLoad(Load):
     """
 
     kind: ClassVar[str] = "switching"
+    proportional: ClassVar[bool] = True
     states: tuple[Load, ...] = setting()
     durations: tuple[float, ...] = setting()
     transitions: Sequence[Sequence[float]] | None = setting(default=None)

@@ -21,7 +21,7 @@ from numba.core.registry import cpu_target
 from numba.core.untyped_passes import InlineClosureLikes
 from numba.extending import is_jitted
 
-from bayesfcg._cache import with_cache
+from bayesfcg._cache import HELPERS, with_cache
 from bayesfcg._parameters import Parametric
 from bayesfcg.mechanics._complex_step import real_part, stand_ins
 
@@ -93,7 +93,7 @@ def _dispatcher(function: Callable[..., Any], stepped: bool, outside: Hashable) 
 
 def _is_plain(value: object) -> bool:
     """Whether this is a Python function that Numba does not know by itself."""
-    if not isinstance(value, FunctionType):
+    if not isinstance(value, FunctionType) or value in HELPERS:
         return False
     try:
         cpu_target.typing_context.resolve_value_type(value)

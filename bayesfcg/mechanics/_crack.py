@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bayesfcg._kernels import Array, helper, inlined
+from bayesfcg.mechanics._mean_rate import DAMAGING, PEAK, take_law
 from bayesfcg.mechanics._rows import Row, evaluate, evaluate_pair, row_of
 from bayesfcg.mechanics.drive import drive
 
@@ -21,6 +22,7 @@ class Addresses(NamedTuple):
     geometry: int
     limit_load: int
     residual: int
+    mean_rate: int
 
 
 class Batch(NamedTuple):
@@ -32,6 +34,8 @@ class Batch(NamedTuple):
     residual: Array
     residual_stress: Array
     levels: Array
+    scales: Array
+    table: Array
     dimensions: int
     rising: bool
     kinked: bool
@@ -47,6 +51,8 @@ class Crack(NamedTuple):
     residual: Row
     residual_stress: float
     levels: Row
+    scale: float
+    table: Row
     dimensions: int
     kinked: bool
     tolerance: float
@@ -65,8 +71,11 @@ def select(batch: Batch, i: int) -> Crack:
     """Crack ``i`` of a batch."""
     law, geometry, levels = row_of(batch.law, i), row_of(batch.geometry, i), row_of(batch.levels, i)
     residual, stress = row_of(batch.residual, i), row_of(batch.residual_stress, i)[0]
-    dimensions, kinked = batch.dimensions, batch.kinked
-    return Crack(batch.formulas, law, geometry, residual, stress, levels, dimensions, kinked, batch.tolerance)
+    scale, table = row_of(batch.scales, i)[0], row_of(batch.table, 0)
+    if batch.formulas.mean_rate:
+        take_law(table, law)
+    dimensions, kinked, tolerance = batch.dimensions, batch.kinked, batch.tolerance
+    return Crack(batch.formulas, law, geometry, residual, stress, levels, scale, table, dimensions, kinked, tolerance)
 
 
 @inlined
@@ -78,7 +87,7 @@ def level_count(crack: Crack) -> int:
 @inlined
 def level_of(crack: Crack, index: int) -> Level:
     """One level of the load."""
-    return Level(crack.levels[3 * index], crack.levels[3 * index + 1], crack.levels[3 * index + 2])
+    return Level(crack.scale * crack.levels[3 * index], crack.levels[3 * index + 1], crack.levels[3 * index + 2])
 
 
 @inlined
@@ -93,6 +102,8 @@ def is_milder(crack: Crack, index: int) -> bool:
 @helper
 def peak_stress(crack: Crack) -> float:
     """The largest stress of the load, MPa."""
+    if crack.formulas.mean_rate:
+        return crack.scale * crack.table[PEAK]
     peak = 0.0
     for index in range(level_count(crack)):
         level = level_of(crack, index)
@@ -103,9 +114,11 @@ def peak_stress(crack: Crack) -> float:
 
 @helper
 def damaging_range(crack: Crack) -> float:
-    """The stress range in MPa at which a mixed load does its damage, as `experiment.damaging_range` has it."""
+    """The stress range in MPa at which a mixed load does its damage, as `loads.base.damaging_range` has it."""
     if level_count(crack) == 1:
         return level_of(crack, 0).stress_range
+    if crack.formulas.mean_rate:
+        return crack.scale * crack.table[DAMAGING]
     total = moment = 0.0
     for index in range(level_count(crack)):
         level = level_of(crack, index)
@@ -146,10 +159,20 @@ def residual_intensities(crack: Crack, a: float, c: float) -> tuple[float, float
 
 
 @inlined
+def tabulated_rate(crack: Crack, k: float, size: float) -> float:
+    """`mean_rate` of a crack that has a table."""
+    return evaluate(crack.formulas.mean_rate, (k * crack.scale, size), crack.table)
+
+
+@inlined
 def pace_at(crack: Crack, size: float, unit_intensity: float) -> float:
     """`pace`, where `intensity` is already known."""
     if unit_intensity.real == np.inf:
         return 0.0
+    if crack.formulas.mean_rate:
+        mean = tabulated_rate(crack, unit_intensity, size)
+        if mean.real > 0:
+            return 1 / mean
     rate, residual = 0.0, residual_intensities(crack, size, size)[0]
     for index in range(level_count(crack)):
         level = level_of(crack, index)

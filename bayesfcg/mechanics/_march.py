@@ -12,11 +12,13 @@ from bayesfcg.mechanics._peaks import Process, count_up_to, expose, next_peak
 from bayesfcg.mechanics._rows import Row, row_of
 from bayesfcg.mechanics._steps import cut_at_onset, ease_within, first_stride, state_within, steer, take_middle
 from bayesfcg.mechanics._walk import GOES_ON, Blocks, Tips, Walk, crossing
-from bayesfcg.mechanics.criteria import SIZE, Material, critical_stress, next_crest
+from bayesfcg.mechanics.criteria import FRACTURE, SIZE, Material, critical_stress, next_crest
 from bayesfcg.mechanics.path import keep_knot
 
 ENDLESS_SIZE = 1e12
 """mm. A crack that gets so far has nothing to end its life."""
+
+_ROOM = 1.5  # by which a K without steps does not rise in half a step
 
 
 class Setting(NamedTuple):
@@ -90,6 +92,8 @@ def march(first: int, stop: int, batch: Batch, setting: Setting, walks: np.ndarr
                     if walk.block == len(blocks.ends):
                         start_again(crack, walk, blocks.ends[walk.block - 1], _next_count(walk, sizes), 1 + retards)
             steer(walk, batch.dimensions, setting.kinked)
+            if walk.mode == GOES_ON and walk.now > walk.until:
+                walk.mode, walk.now = SIZE, np.inf
         _finish(walk, sizes, lengths, ln_dk)
     work[0, 0] = 0.0  # its rows do not keep it alive
 
@@ -148,11 +152,22 @@ def _open_step(
             break
     walk.x_step, walk.done, walk.laps = walk.x, 0.0, 0
     walk.before, walk.mode_before = walk.after, walk.mode_after
-    if crack.formulas.limit_load or material.toughness < np.inf:
+    if _is_ample(crack, walk, material):
+        walk.after, walk.mode_after = walk.ample, FRACTURE
+    elif crack.formulas.limit_load or material.toughness < np.inf:
         a, c = state_within(walk, 1.0)
         walk.after, walk.mode_after = critical_stress(crack, material, a, c, walk.ample)
         if walk.after < walk.before == walk.ample:
             walk.before, walk.mode_before = critical_stress(crack, material, np.exp(walk.x), np.exp(walk.y), np.inf)
+
+
+@inlined
+def _is_ample(crack: Crack, walk: Walk, material: Material) -> bool:
+    """Whether K in the middle of a step is so far below the toughness that its end needs no look."""
+    if crack.formulas.limit_load or crack.formulas.residual or walk.before < walk.ample or not walk.gentle:
+        return False
+    last = walk.x + 2 * walk.width >= walk.x_end or walk.y + 2 * walk.width >= walk.y_end
+    return not last and _ROOM * walk.ample * max(walk.k_a, walk.k_c) < material.toughness < np.inf
 
 
 @inlined

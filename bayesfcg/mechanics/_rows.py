@@ -138,6 +138,16 @@ def row_of(_: Any, table: Any, i: Any) -> Any:
     return RowType(table.dtype)(table, types.intp), generate
 
 
+@intrinsic
+def part_of(_: Any, row: Any, first: Any, length: Any) -> Any:
+    """So many numbers of a row, from the ``first`` on."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return cgutils.pack_struct(builder, [_address(builder, args[0], args[1]), args[2]])
+
+    return row(row, types.intp, types.intp), generate
+
+
 def _call(context: Any, builder: Any, signature: Any, args: Any) -> Any:
     """Call by Numba's own convention, so that what a formula raises comes out of the kernel."""
     convention, (_, inputs, row) = context.call_conv, signature.args

@@ -16,6 +16,7 @@ from bayesfcg.mechanics._crack import (
     level_count,
     level_of,
     residual_intensities,
+    tabulated_rate,
 )
 from bayesfcg.mechanics._onsets import Sweep, onsets_within
 from bayesfcg.mechanics._rows import Row
@@ -54,10 +55,15 @@ def _level_rates(crack: Crack, rates: Row, size: float, k: float, residual: floa
 
 @helper
 def take_middle(crack: Crack, walk: Walk, rates: Tips, mixed: bool) -> None:
-    """Find K in the middle of the step and, for a ``mixed`` load, the rates of its levels."""
+    """Find K in the middle of the step and, for a ``mixed`` load, the mean rates: from a table, or level by level."""
     walk.a, walk.c = state_within(walk, 0.5)
     walk.k_a, walk.k_c = intensities(crack, walk.a, walk.c)
     walk.residual_a, walk.residual_c = residual_intensities(crack, walk.a, walk.c)
+    if crack.formulas.mean_rate:
+        walk.mean_a = tabulated_rate(crack, walk.k_a, walk.a)
+        walk.mean_c = tabulated_rate(crack, walk.k_c, walk.c) if crack.dimensions == 2 else 0.0
+        walk.tabulated = walk.mean_a + walk.mean_c > 0  # only the levels can tell that a crack has stopped
+        mixed = not walk.tabulated
     if mixed:
         walk.mean_a = _level_rates(crack, rates.a, walk.a, walk.k_a, walk.residual_a, walk.instability)
     if mixed and crack.dimensions == 2:
@@ -67,7 +73,7 @@ def take_middle(crack: Crack, walk: Walk, rates: Tips, mixed: bool) -> None:
 @helper
 def cut_at_onset(crack: Crack, walk: Walk, rates: Tips, growing: Tips, may_cut: bool) -> bool:
     """End the step where a level passes the threshold, and say so; or else correct its mean rates for small ones."""
-    if walk.settled and walk.k_a >= walk.last_k_a and walk.k_c >= walk.last_k_c:
+    if walk.tabulated or (walk.settled and walk.k_a >= walk.last_k_a and walk.k_c >= walk.last_k_c):
         return False
     (a0, c0), (a1, c1) = state_within(walk, 0.0), state_within(walk, 1.0)
     (first_a, first_c), (last_a, last_c) = intensities(crack, a0, c0), intensities(crack, a1, c1)

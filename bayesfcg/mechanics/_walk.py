@@ -23,12 +23,18 @@ _REAL = (
     *("width", "done", "x_step", "ease"),  # this step, the share of it that is over, its start, and 1 / resistance
     *("a", "c", "k_a", "k_c", "residual_a", "residual_c", "mean_a", "mean_c"),  # in the middle of the step
     *("before", "after", "ample"),  # the critical stress at the ends of the step, and one that no load comes near
+    "until",  # the cycles beyond which the crack need not be followed
     "instability",  # the law's largest K_max
     *("onset", "score_before", "score_after", "hazard", "rise"),  # the rare peaks within the step
     "deviation",  # the most by which the path may lie off the straight line to its last knot
     *("lap_x", "lap_y", "lap_done"),  # at the start of the period
 )
-_WHOLE = ("mode", "mode_before", "mode_after", "block", "laps", "cuts", "settled", "filled", "cell", "knots")
+_WHOLE = (
+    *("mode", "mode_before", "mode_after", "block", "laps", "cuts", "settled", "filled", "cell"),
+    "gentle",  # whether K is known to have no steps
+    "tabulated",  # whether this step's mean rates come from a table
+    *("knots", "thinnings"),  # of the path
+)
 WALK = np.dtype([*((name, float) for name in _REAL), *((name, np.intp) for name in _WHOLE)], align=True)
 
 

@@ -1,5 +1,6 @@
 """A batch of sampled cracks: their formulas, the parameters of each, and their load."""
 
+import threading
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple, Self
@@ -8,7 +9,9 @@ import numpy as np
 
 from bayesfcg._kernels import Array, kernel, over_rows
 from bayesfcg._parameters import Value, matrix
+from bayesfcg._shortcuts import Shortcut
 from bayesfcg.loads import Load
+from bayesfcg.loads.base import Cycles, damaging_range
 from bayesfcg.mechanics._crack import (
     Addresses,
     Batch,
@@ -24,8 +27,10 @@ from bayesfcg.mechanics.formula import Formula, Steps, blaming
 from bayesfcg.mechanics.geometries import Geometry
 from bayesfcg.mechanics.laws import GrowthLaw
 from bayesfcg.mechanics.profiles import ResidualProfile
+from bayesfcg.mechanics.spectrum import MANY_FOR_A_QUADRATURE, MANY_LEVELS, MEAN_RATE, Spectrum
 
 _NO_ROW = np.zeros((1, 1))
+_TOLERANCE, _ROUGH_TOLERANCE = 2e-7, 2e-5
 
 
 class Residual(NamedTuple):
@@ -60,11 +65,15 @@ class Cracks:
     Attributes
     ----------
     levels
-        As `Load.levels`.
+        As `Load.levels`, before the factor in ``scales``.
+    spectrum
+        What the levels stand for, if their mean rate is to be tabulated.
     rising
         Whether K_max is known to rise with the size.
     smooth
         Whether the rate is known to have no threshold and no kink.
+    tabulated
+        Whether K comes from the points of a table.
     tolerance
         The relative error that the quadrature allows each of its pieces.
     crests
@@ -78,12 +87,15 @@ class Cracks:
     levels: Array
     rising: bool
     smooth: bool
-    tolerance: float = 2e-7
+    tolerance: float = _TOLERANCE
     limit_load: Formula | None = None
     residual: Formula | None = None
     residual_rows: Array = field(default_factory=lambda: _NO_ROW)
     residual_stress: Array = field(default_factory=lambda: _NO_ROW)
     crests: Array = field(default_factory=lambda: np.empty(0))
+    scales: Array = field(default_factory=lambda: np.ones((1, 1)))
+    spectrum: Spectrum | None = None
+    tabulated: bool = False
 
     @classmethod
     def of(cls, law: GrowthLaw, geometry: Geometry, load: Load, residual: Residual | None = None) -> Self:
@@ -98,7 +110,9 @@ class Cracks:
         kinks = geometry.tabulated or (residual and residual.geometry.tabulated) or (not smooth and levels.shape[1] > 8)
         rows = law.arguments(), geometry.arguments()
         crests = np.array(geometry.crests(), float) * (1 - 1e-9)
-        cracks = cls(rate, rows[0], factor, rows[1], levels, rising, smooth, 2e-5 if kinks else 2e-7, crests=crests)
+        tolerance = _ROUGH_TOLERANCE if kinks else _TOLERANCE
+        cracks = cls(rate, rows[0], factor, rows[1], levels, rising, smooth, tolerance)
+        cracks = replace(cracks, crests=crests, tabulated=geometry.tabulated)
         if residual is None:
             return cracks
         return replace(
@@ -110,33 +124,61 @@ class Cracks:
             residual_stress=matrix([residual.stress]),
         )
 
+    def tabulating(self, cycles: Cycles | None) -> Self:
+        """With a table of the mean rate under these cycles, if that pays. A residual stress would move each ratio."""
+        many = MANY_FOR_A_QUADRATURE if self.smooth and self.dimensions == 1 else MANY_LEVELS
+        if cycles is None or self.residual or self.levels.shape[1] <= many or not Shortcut.RATE_TABLE.on:
+            return self
+        return replace(self, spectrum=Spectrum.of(cycles, self.law.reads(1)), tolerance=_ROUGH_TOLERANCE)
+
+    @property
+    def peak(self) -> Array:
+        """The largest stress of the load on each crack, or on all."""
+        return _peaks(self.levels) * self.scales[:, 0]
+
     @property
     def dimensions(self) -> int:
         """The number of sizes that describe a crack."""
         return self.geometry.outputs
 
     def batch(self, steps: Steps = "none") -> Batch:
-        """The cracks as a kernel takes them, for one call. With steps in ``"all"``, every array is complex."""
-        formulas = self.law, self.geometry, self.limit_load, self.residual
+        """The cracks as a kernel takes them, for one call on one thread. Steps in ``"all"`` make all complex."""
+        formulas = self.law, self.geometry, self.limit_load, self.residual, MEAN_RATE if self.spectrum else None
         addresses = Addresses(*(formula.address(steps) if formula else 0 for formula in formulas))
-        rows = [self.law_rows, self.geometry_rows, self.residual_rows, self.residual_stress, self.levels]
+        rows = [self.law_rows, self.geometry_rows, self.residual_rows, self.residual_stress, self.levels, self.scales]
         kind = float if steps == "none" else complex
-        law, geometry, residual, stress, levels = (np.asarray(one, kind) for one in rows)
-        kinked = not self.smooth and levels.shape[1] > 1
-        return Batch(
-            addresses, law, geometry, residual, stress, levels, self.dimensions, self.rising, kinked, self.tolerance
-        )
+        arrays = (np.asarray(one, kind) for one in (*rows, self._empty_table()))
+        kinked = not self.smooth and self.levels.shape[1] > 1
+        return Batch._make([addresses, *arrays, self.dimensions, self.rising, kinked, self.tolerance])
+
+    def _empty_table(self) -> Array:
+        if self.spectrum is None:
+            return _NO_ROW
+        peak, damaging = _peaks(self.levels)[0], damaging_range(self.levels)[0]
+        return self.spectrum.empty_table(self.law, self.law_rows.shape[1], peak, damaging)
 
     def run(self, function: Callable[..., None], rows: int, work_per_row: int, *args: object) -> None:
         """Call the kernel ``function(first, stop, batch, *args)`` on all ``rows``, as `over_rows` does."""
+        batches = dict[int, Batch]()
+
+        def with_own_batch(first: int, stop: int) -> None:
+            if (thread := threading.get_ident()) not in batches:
+                batches[thread] = self.batch()
+            function(first, stop, batches[thread], *args)
+
         with blaming(self.law, self.geometry, self.limit_load):
-            over_rows(function, rows, work_per_row, self.batch(), *args)
+            batches[threading.get_ident()] = self.batch()  # any formula compiles here, and not on each thread
+            over_rows(with_own_batch, rows, work_per_row)
 
     def cycles_at(self, state: Array) -> TipCycles:
         """What the load does to cracks of these ``(cracks, dimensions)`` sizes."""
         found = TipCycles(*np.empty((3, len(state), self.dimensions, self.levels.shape[1])))
         self.run(_cycles_at, len(state), self.levels.shape[1], np.array(state, float, order="C"), found)
         return found
+
+
+def _peaks(levels: Array) -> Array:
+    return np.max(levels[..., 0] / (1 - levels[..., 1]), axis=1)
 
 
 @kernel

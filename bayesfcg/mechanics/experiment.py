@@ -10,6 +10,7 @@ import numpy as np
 from bayesfcg._kernels import Array
 from bayesfcg.errors import InputError
 from bayesfcg.loads import ConstantLoad, Load
+from bayesfcg.loads.base import damaging_range
 from bayesfcg.mechanics.geometries import Geometry, PartThroughCrack
 from bayesfcg.mechanics.laws.base import Coverage
 from bayesfcg.records import RateCurve, Record, Specimen
@@ -246,12 +247,6 @@ class Experiment:
 def typical_range(levels: Array) -> Array:
     """The cube root of the mean cubed range in each row of `Load.levels`."""
     return np.cbrt(np.sum(levels[..., 0] ** 3 * levels[..., 2], axis=-1))
-
-
-def damaging_range(levels: Array) -> Array:
-    """The geometric mean range in each row, where cycles count by their cubes. Harmless ones leave it as it is."""
-    damage = levels[..., 0] ** 3 * levels[..., 2]
-    return np.exp(np.sum(damage * np.log(np.maximum(levels[..., 0], 1e-100)), axis=-1) / damage.sum(axis=-1))
 
 
 def mean_ratio(levels: Array) -> Array:

@@ -1,10 +1,12 @@
 """A formula and its named parameters: what laws and geometries share."""
 
+import dis
 import functools
 import re
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from types import CodeType
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -36,7 +38,7 @@ class Formula(NamedTuple):
     """A function of ``inputs`` numbers and of ``p``, which returns ``outputs`` numbers."""
 
     function: Callable[..., object]
-    layout: Layout
+    layout: Layout | None
     inputs: int
     outputs: int = 1
 
@@ -50,9 +52,19 @@ class Formula(NamedTuple):
         """What changes when a constant or a function that it uses does."""
         return outside_values(self.function)
 
+    def reads(self, index: int) -> bool:
+        """Whether its value may depend on one of its inputs."""
+        return _reads(getattr(self.function, "py_func", self.function).__code__, index)
+
     def address(self, steps: Steps = "none") -> int:
         """Where its compiled code is in this process, for a kernel's `evaluate`. Ask for it at each call."""
         return _compiled(self, steps, self.version).address
+
+
+@functools.cache
+def _reads(code: CodeType, index: int) -> bool:
+    named = [one.argval if isinstance(one.argval, tuple) else (one.argval,) for one in dis.get_instructions(code)]
+    return index >= code.co_argcount or any(code.co_varnames[index] in names for names in named)
 
 
 @functools.cache

@@ -1,6 +1,6 @@
 """What growth gives, and the first of its two integrators: a quadrature, for one dimension under a steady load."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Protocol
 
@@ -44,9 +44,6 @@ class SmoothGrowth:
         sizes = per_crack(cycles, len(self.start))
         self.cracks.run(_sizes, len(sizes), 50 * sizes.shape[1], self.start, self.end, self.life, sizes)
         return sizes
-
-    def cycles_to(self, size: Array) -> Array:
-        return replace(self, end=np.minimum(self.end, size)).life
 
 
 def per_crack(cycles: Array, cracks: int) -> Array:

@@ -9,6 +9,7 @@ import numpy as np
 
 from bayesfcg._kernels import Array
 from bayesfcg._parameters import Value
+from bayesfcg._shortcuts import Shortcut
 from bayesfcg.loads.retardation import RETARDING
 from bayesfcg.loads.schedule import Peaks, Schedule
 from bayesfcg.mechanics._march import ENDLESS_SIZE, MarchRecords, Setting, march
@@ -39,8 +40,10 @@ class MarchedGrowth:
     resistances
         The resistance in each of some equal cells in ln a up to `_reach`, if there is one.
     keeps_path
-        Whether sizes will be asked for. The march that finds the life then keeps a `PathTable`, unless it skips through
-        the periods of a program. A size that the table lacks is found by marching again.
+        Whether the march that finds the life keeps a `PathTable`. Where that is rough, as it is for a program whose
+        periods are skipped, a size is found by marching again.
+    until
+        The cycles after which a crack may be left, as if it never failed.
     """
 
     cracks: Cracks
@@ -54,6 +57,7 @@ class MarchedGrowth:
     kinked: bool = False
     resistances: Array | None = None
     keeps_path: bool = False
+    until: float = np.inf
 
     def resisted(self, ln_resistance: Callable[[Cells], Array], count: int) -> Self:
         """Divide the rate by a resistance in each of ``count`` cells, whose ΔK is that of growth without it."""
@@ -107,12 +111,19 @@ class MarchedGrowth:
     def state_at(self, cycles: Array) -> tuple[Array, Array]:
         """`size_at`, and c at the same counts."""
         counts = per_crack(cycles, len(self.start))
-        if not self.keeps_path or (path := self._to_the_end[1]) is None:
+        if not (self.keeps_path and Shortcut.PATH_TABLE.on) or self.schedule.repeats:
             return self._marched_to(counts)
-        state = path.state_at(self.start[:, 0].copy(), self.life, counts)
-        if (lacking := np.isnan(state[0]).any(axis=1, keepdims=True)).any():
-            state = np.where(lacking, self._marched_to(np.where(lacking, counts, 0.0)), state)
+        state = self.path.state_at(counts)
+        if (rough := self._ends["thinnings"][:, None] > 0).any():
+            state = np.where(rough, self._marched_to(np.where(rough, counts, 0.0)), state)
         return state[0], state[1]
+
+    @property
+    def path(self) -> PathTable:
+        """That of a march which ``keeps_path``."""
+        path = self._to_the_end[1]
+        assert path
+        return path
 
     def _marched_to(self, counts: Array) -> tuple[Array, Array]:
         lengths = np.empty_like(counts)
@@ -130,7 +141,7 @@ class MarchedGrowth:
         if self.cracks.dimensions == 1:
             typical = np.cbrt(np.sum(levels[..., 0] ** 3 * levels[..., 2], axis=1))
             steady = np.stack(np.broadcast_arrays(typical[:, None], 0.0, 1.0), axis=-1)
-            end = final_sizes(replace(self.cracks, levels=steady), self.material, self._first, end)[0]
+            end = final_sizes(replace(self.cracks, levels=steady, spectrum=None), self.material, self._first, end)[0]
         return np.clip(end, 1.001 * self._first, ENDLESS_SIZE)
 
     @property
@@ -139,16 +150,17 @@ class MarchedGrowth:
 
     @cached_property
     def _to_the_end(self) -> tuple[np.ndarray, PathTable | None]:
-        if not self.keeps_path or self.schedule.repeats:
+        if not self.keeps_path:
             return self._run(), None
         knots = np.empty((len(self.start), 3 * KNOTS))
         walks = self._run(knots=knots)
-        return walks, PathTable.of(knots, walks["knots"])
+        return walks, PathTable.of(self.start[:, 0], walks["now"], knots, walks["knots"])
 
     @property
     def _step(self) -> float:
         """The error falls with the square of the step, and a step costs one evaluation of the law for each level."""
-        if self.cracks.smooth and self.schedule.ends.shape[1] == 1 and self.peaks is None and not self.schedule.repeats:
+        steady = self.schedule.ends.shape[1] == 1 and self.peaks is None and not self.schedule.repeats
+        if steady and self.cracks.smooth and not len(self.cracks.crests):
             return 0.07
         return 0.02 if self.cracks.levels.shape[1] <= 4 or self.schedule.repeats else 0.1
 
@@ -161,11 +173,14 @@ class MarchedGrowth:
         walks["x_end"], walks["y_end"] = np.log(np.minimum(self.limit[:, 0], ENDLESS_SIZE)), np.inf
         if self.cracks.dimensions == 2:
             walks["y"], walks["y_end"] = np.log(np.maximum(self.start[:, 1], 1e-300)), np.log(self.limit[:, 1])
+        walks["until"] = np.inf if with_cells and self.resistances is None else self.until
+        walks["gentle"] = self.cracks.geometry.built_in and not self.cracks.tabulated
         walks["origin"] = -np.fmod(self.since, period)
         if with_cells:
             walks["path"] = np.log(self._reach) - walks["x0"]
-        peak = np.max(self.cracks.levels[..., 0] / (1 - self.cracks.levels[..., 1]), axis=1)
-        walks["ample"] = 1.001 * peak if self.schedule.ends.shape[1] == 1 or self.schedule.repeats else np.inf
+        walks["ample"] = (
+            1.001 * self.cracks.peak if self.schedule.ends.shape[1] == 1 or self.schedule.repeats else np.inf
+        )
         if self.peaks is not None:
             walks["ample"] = np.inf
             walks["endurance"] = self.peaks.parts["endurance"]

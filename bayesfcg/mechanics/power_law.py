@@ -22,9 +22,10 @@ _REMAINING, _SLOPE, _ERROR = range(3)
 
 
 def separates(law: GrowthLaw, cracks: Cracks) -> bool:
-    """Whether `PowerLawGrowth` serves these cracks. A rising K is what the smooth handbook geometries have."""
+    """Whether `PowerLawGrowth` serves these cracks. Any other K may turn negative."""
     exponent = law.plain_exponent()
-    return exponent is not None and np.ndim(exponent) == 0 and cracks.rising and len(cracks.geometry_rows) == 1
+    suits = (cracks.rising or cracks.tabulated) and not cracks.residual and len(cracks.geometry_rows) == 1
+    return exponent is not None and np.ndim(exponent) == 0 and suits
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,14 +36,15 @@ class PowerLawGrowth(SmoothGrowth):
     largest: float
 
     @cached_property
-    def _arguments(self) -> tuple[Array, float, Array, Array, Array]:
-        """The table, its lowest ln a, each crack's rate over that of the table, and its start and end."""
+    def _arguments(self) -> tuple[Array, float, float, Array, Array, Array]:
+        """The table, its lowest ln a, the tolerance, each crack's rate over that of the table, and its start and end."""
         cracks, top = self.cracks, float(np.log(min(self.largest, _LARGEST)))
         rows = (1.0, *cracks.law_rows[0, 1:]), tuple(cracks.geometry_rows[0])
         table = _table(cracks.law, cracks.geometry, *rows, top, cracks.geometry.version)
         with np.errstate(all="ignore"):
-            speeds = cracks.law_rows[:, 0] * np.sum(cracks.levels[..., 2] * cracks.levels[..., 0] ** self.exponent, 1)
-        return table, top - _SPAN, column(speeds, len(self.start)), self.start, self.end
+            moments = np.sum(cracks.levels[..., 2] * cracks.levels[..., 0] ** self.exponent, axis=1)
+            speeds = cracks.law_rows[:, 0] * moments * cracks.scales[:, 0] ** self.exponent
+        return table, top - _SPAN, cracks.tolerance, column(speeds, len(self.start)), self.start, self.end
 
     @cached_property
     def life(self) -> Array:
@@ -88,7 +90,15 @@ def _remaining(table: Array, place: float) -> tuple[float, float]:
 
 @kernel
 def _lives(
-    first: int, stop: int, table: Array, bottom: float, speeds: Array, start: Array, end: Array, life: Array
+    first: int,
+    stop: int,
+    table: Array,
+    bottom: float,
+    tolerance: float,
+    speeds: Array,
+    start: Array,
+    end: Array,
+    life: Array,
 ) -> None:
     """Fill ``life``, with NaN where the table does not serve."""
     for i in range(first, stop):
@@ -96,7 +106,7 @@ def _lives(
         life[i] = 0.0 if start[i] >= end[i] else np.inf if start[i] <= 0 else np.nan
         if 0 <= low < high <= _CELLS + 1e-9 and 0 < speeds[i] < np.inf:
             (before, early), (after, late) = _remaining(table, low), _remaining(table, high)
-            if early + late < 2e-8 * (before - after):
+            if early + late < tolerance / 10 * (before - after):
                 life[i] = (before - after) / speeds[i]
 
 
@@ -123,6 +133,7 @@ def _sizes(
     stop: int,
     table: Array,
     bottom: float,
+    tolerance: float,
     speeds: Array,
     start: Array,
     end: Array,
@@ -139,6 +150,6 @@ def _sizes(
                 before, early = _remaining(table, low)
                 place = _place(table, before - cycles * speeds[i])
                 after, late = _remaining(table, place)
-                # The errors in cycles must move the size by less than 1e-8 of itself.
-                if early + late + abs(before - cycles * speeds[i] - after) < 1e-6 * table[int(place), _SLOPE]:
+                # The errors in cycles must move the size by less than a twentieth of the tolerance.
+                if early + late + abs(before - cycles * speeds[i] - after) < 5 * tolerance * table[int(place), _SLOPE]:
                     values[i, j] = min(start[i] * np.exp(max(place - low, 0.0) * (_SPAN / _CELLS)), end[i])

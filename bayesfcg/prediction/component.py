@@ -170,7 +170,8 @@ class Component(Parametric):
             if self.residual_stress is None:
                 return rates(typical.law, self.geometry.intensity(size, ranges), ratios, size)
             levels = np.stack(np.broadcast_arrays(ranges, ratios, 1.0), axis=-1)[None]
-            return replace(typical.cracks, levels=levels).cycles_at(typical.initial_state * size / start).growth[0, 0]
+            cracks = replace(typical.cracks, levels=levels, scales=np.ones((1, 1)))
+            return cracks.cycles_at(typical.initial_state * size / start).growth[0, 0]
 
         if (tuned := self.load.tuned(damage)) is not self.load:
             object.__setattr__(self, "load", tuned)

@@ -65,10 +65,7 @@ class Exposure:
 
 def _stations(parts: Parts, chosen: np.ndarray, tips: int) -> tuple[Array, Array, Array, Array]:
     """The fields of `Exposure`, stations first and with time in cycles, on a straight line in ln a and ln c."""
-    levels = np.array(parts.load.levels(), float, order="C")
-    if parts.overload is not None:
-        levels = levels * parts.overload[:, None, None] ** np.array([1, 0, 0])
-    cracks = replace(parts.cracks, levels=levels)
+    cracks = replace(parts.cracks, levels=np.array(parts.load.unscaled()[0].levels(), float, order="C"))
     first, last = (
         np.where(chosen[:, None], np.minimum(one, 1e9), 1.0) for one in (parts.initial_state, parts.final_state)
     )

@@ -4,6 +4,7 @@ import copy
 import math
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
@@ -13,7 +14,7 @@ from bayesfcg._parameters import Parametric, Value, identity_of, origin_of
 from bayesfcg._variables import Block, Dependence, Scope, Variables, blocks_of
 from bayesfcg.engine.crack_history import CrackHistory
 from bayesfcg.engine.parts import Parts
-from bayesfcg.engine.peaks import FlightPeaks
+from bayesfcg.engine.peaks import PeakStress
 from bayesfcg.errors import InputError
 from bayesfcg.mechanics.profiles import ResidualProfile
 from bayesfcg.prediction.inferred_flaw import OTHER_GROWTH, OWN, FlawPosterior
@@ -89,9 +90,7 @@ class PartDistribution:
         if (population := component.population) is not None:
             values = population.values(variables.of("posterior", u))
             owners["law"], owners["scatter"], fit = population.models(values, component.load)
-        own, peaks = owners["component"], None
-        if component.peak_period is not None:
-            peaks = FlightPeaks.at(component.peak_stress, component.peak_period, variables.of("peaks", u)[:, 0])
+        own = owners["component"]
         return Parts(
             owners["law"],
             owners["geometry"],
@@ -105,8 +104,13 @@ class PartDistribution:
             speed=np.exp(variables.of("flaw", u)[:, -1]) if self.flaw else 1.0,
             residual_stress=owners.get("residual_stress", own.residual_stress),
             plateau=component.yielding == "plateau",
-            peaks=peaks,
+            peaks=self._peaks.at(variables.of("peaks", u)[:, 0]) if self._peaks else None,
         )
+
+    @cached_property
+    def _peaks(self) -> PeakStress | None:
+        period = self.component.peak_period
+        return None if period is None else PeakStress(self.component.peak_stress, period)
 
     def _after_findings(self, u: Array) -> Array:
         """The points with the material's variables moved to the posterior of the ``flaw``, if there is one."""

@@ -69,6 +69,7 @@ def residual_strength(part: Component, largest: float, seed: int = 1) -> Residua
             parts,
             variation=None,
             retardation=None,
+            peaks=None,
             law=Paris(C=1e-8, m=3.0),
             load=steady,
             overload=np.tile(_FACTORS, len(u)),

@@ -63,9 +63,8 @@ def warnings_about(parts: Parts, coverage: Coverage | None) -> list[str]:
 def _low_peaks(parts: Parts) -> list[str]:
     if parts.peaks is None:
         return []
-    levels = parts.cracks.levels
-    usual = np.median(np.max(levels[..., 0] / (1 - levels[..., 1]), axis=1))
-    if np.exp(parts.peaks.ln_hazard(np.asarray(usual))) * parts.peaks.period > 1e-6:
+    usual, peaks = np.median(parts.cracks.peak), parts.peaks.distribution
+    if np.exp(peaks.ln_hazard(np.asarray(usual))) * peaks.period > 1e-6:
         return []
     return [
         unsafe(

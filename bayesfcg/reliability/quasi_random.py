@@ -10,7 +10,7 @@ from bayesfcg._lazy import stats
 from bayesfcg.reliability.simulation import child_generator, whole_number
 
 _QUASI_RANDOM = 128  # coordinates; more gain nothing over random ones
-_CHUNK = 2**20  # numbers
+_CHUNK, _MOST_ROWS = 2**20, 2**14  # numbers; and points, each of which may keep the path of a crack
 
 
 def over_samples(function: Callable[[Array], Array], dimension: int, samples: int, seed: int) -> Array:
@@ -19,7 +19,10 @@ def over_samples(function: Callable[[Array], Array], dimension: int, samples: in
     if not dimension:
         return function(np.empty((1, 0)))
     even = min(dimension, _QUASI_RANDOM)
-    sobol, rows = stats.qmc.Sobol(even, rng=rng), 2 ** int(np.log2(max(min(_CHUNK / dimension, samples), 1)))
+    sobol, rows = (
+        stats.qmc.Sobol(even, rng=rng),
+        2 ** int(np.log2(max(min(_CHUNK / dimension, samples, _MOST_ROWS), 1))),
+    )
     results = []
     for first in range(0, samples, rows):
         u = np.hstack([ndtri(sobol.random(rows) + 2.0**-31), rng.standard_normal((rows, dimension - even))])

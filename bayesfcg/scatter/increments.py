@@ -6,7 +6,8 @@ from typing import Self
 import numpy as np
 
 from bayesfcg._kernels import Array, kernel
-from bayesfcg.mechanics.experiment import Experiment, damaging_range
+from bayesfcg.loads.base import damaging_range
+from bayesfcg.mechanics.experiment import Experiment
 from bayesfcg.mechanics.quadrature import Quadrature, VariableLaw, ln_cycles
 from bayesfcg.scatter._field import cell_terms
 from bayesfcg.scatter._kalman import (

@@ -7,9 +7,9 @@ import numpy as np
 
 from bayesfcg._kernels import Array, column, kernel
 from bayesfcg.engine.crack_history import CrackHistory
-from bayesfcg.engine.kalman_filter import interpolate_rows
 from bayesfcg.mechanics.cells import CellGrowth, Cells
 from bayesfcg.mechanics.growth import Growth, SmoothGrowth
+from bayesfcg.mechanics.path import interpolate_rows
 from bayesfcg.prediction.component import Component
 
 SMALLEST = 1e-4

@@ -1,6 +1,6 @@
 """A part under a plan: its present crack, and the cracks that repairs would start."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
@@ -9,6 +9,7 @@ import numpy as np
 
 from bayesfcg._kernels import Array
 from bayesfcg.engine.crack_history import CrackHistory
+from bayesfcg.engine.parts import Parts
 from bayesfcg.engine.renewal import Renewal
 from bayesfcg.engine.service_model import ServiceModel, Trajectories
 from bayesfcg.engine.terms import POSSIBLE, Detected, Restart
@@ -71,11 +72,6 @@ class GrownCracks:
     lives: Array
     readers: dict[str, Callable[[Array], Array]]
 
-    @classmethod
-    def of(cls, rows: np.ndarray, history: CrackHistory, columns: Iterable[str]) -> Self:
-        """Grow the cracks."""
-        return cls(rows, history.ranked_life, {name: history.reader(name) for name in columns})
-
     def column(self, name: str, age: float, wanted: np.ndarray) -> Array:
         """``(n, 1)`` values of the ``wanted`` cracks, so many cycles after their start."""
         return self.readers[name](np.where(wanted, age, 0.0)[:, None])[wanted]
@@ -101,13 +97,16 @@ class PlannedParts:
     @cached_property
     def present(self) -> GrownCracks:
         """The crack that the part has now."""
-        return self._grown(np.arange(len(self.u)), self.trajectories.present)
+        return self._grown(np.arange(len(self.u)), self.trajectories.present.ranked_life, self.trajectories.present)
 
     def repaired(self, rows: np.ndarray, new: Array, time: float) -> GrownCracks:
-        """The cracks that start in some ``rows`` at a ``time`` from now, with the ``new`` variables."""
+        """The cracks that start in some ``rows`` at a ``time`` from now, with ``new`` variables, up to the horizon."""
+        history = CrackHistory.of(replace(self._restarted(rows, new, time), until=self.model.horizon - time))
+        return self._grown(rows, history.life, history)
+
+    def _restarted(self, rows: np.ndarray, new: Array, time: float) -> Parts:
         assert self.model.renewal
-        cycles = self.model.service.now + time
-        return self._grown(rows, self.trajectories.restarted(self.model.renewal, rows, new, cycles))
+        return self.trajectories.restarted(self.model.renewal, rows, new, self.model.service.now + time)
 
     def own_repaired(self, time: float) -> GrownCracks:
         """The new cracks that the points themselves describe. Under a steady load the ``time`` changes nothing."""
@@ -119,10 +118,12 @@ class PlannedParts:
 
     def _own_at(self, time: float) -> GrownCracks:
         rows = np.flatnonzero(self.possible) if self.possible.any() else np.arange(1)
-        return self.repaired(rows, self.model.service.variables.of(_PLANNED, self.u)[rows], time)
+        history = CrackHistory.of(self._restarted(rows, self.model.service.variables.of(_PLANNED, self.u)[rows], time))
+        return self._grown(rows, history.ranked_life, history)
 
-    def _grown(self, rows: np.ndarray, history: CrackHistory) -> GrownCracks:
-        return GrownCracks.of(rows, history, {self.model.call(name).reads for name in self.model.policy.methods})
+    def _grown(self, rows: np.ndarray, lives: Array, history: CrackHistory) -> GrownCracks:
+        columns = {self.model.call(name).reads for name in self.model.policy.methods}
+        return GrownCracks(rows, lives, {name: history.reader(name) for name in columns})
 
     def chances(self, cracks: GrownCracks, age: float, wanted: np.ndarray, method: str) -> tuple[Array, Array]:
         """The chances that an inspection does and does not lead to the policy's action on the ``wanted`` cracks."""

@@ -92,7 +92,7 @@ class Geometry(Formulated):
 
     @property
     def tabulated(self) -> bool:
-        """Whether K comes from straight lines between points, and so has kinks."""
+        """Whether K comes from the points of a table, at which it or its slope has kinks."""
         return False
 
     def crests(self) -> list[float]:

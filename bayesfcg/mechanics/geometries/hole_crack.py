@@ -40,6 +40,7 @@ class HoleCrack(Geometry):
     """
 
     kind: ClassVar[str] = "hole-crack"
+    rising: ClassVar[bool] = True
     radius: Value = parameter("length", low=0)
     width: Value = parameter("length", low=0, closed=True, default=math.inf)
     cracks: int = setting(default=1)

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 import scipy
@@ -41,6 +41,9 @@ class TableGeometry(Geometry):
             raise InputError(
                 f"a table needs two or more sizes and as many factors, not {len(self.sizes)} and {len(self.factors)}"
             )
+        within = np.linspace(self.sizes[:-1], self.sizes[1:], 33)
+        vars(self)["rising"] = bool(np.all(self._curve(within) + 2 * within * self._curve(within, 1) >= 0))
+        self._pieces  # noqa: B018 (copies that hold samples share them)
 
     @staticmethod
     def formula(size: float, p: Row) -> float:
@@ -48,12 +51,20 @@ class TableGeometry(Geometry):
         x = max(size - p.sizes[i], 0.0)
         return p.multiplier * (((p.cubic[i] * x + p.square[i]) * x + p.slope[i]) * x + p.value[i]) if x < np.inf else x
 
+    @property
+    def tabulated(self) -> bool:
+        return True
+
     def constants(self) -> Constants:
         return self._pieces
 
     @cached_property
+    def _curve(self) -> Any:
+        return scipy.interpolate.PchipInterpolator(self.sizes, self.factors)
+
+    @cached_property
     def _pieces(self) -> dict[str, FormulaTable]:
-        curve = scipy.interpolate.PchipInterpolator(self.sizes, self.factors)
+        curve = self._curve
         beyond = [0.0, 0.0, max(float(curve(self.sizes[-1], 1)), 0.0), self.factors[-1]]
         columns = np.array(self.sizes), *np.column_stack([curve.c, beyond])
         return {
