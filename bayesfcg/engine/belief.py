@@ -108,11 +108,17 @@ class Belief:
         return partial(_limit_state, self.model, cycles)
 
     def failure_probability(
-        self, cycles: float, cov: float, seed: int, progress: Progress | None = None, most: int = 20_000_000
+        self,
+        cycles: float,
+        cov: float,
+        seed: int,
+        bound_below: float,
+        progress: Progress | None = None,
+        most: int = 20_000_000,
     ) -> SimulationResult:
         """That by ``cycles`` from new, by `weighed_subset`, of which each run takes at ``most`` so many evaluations."""
         problem = RareEvent(self.limit_state(cycles), self.posterior, partial(_with_likelihood, self.model, cycles))
-        return weighed_subset(problem, self.first_mixture(), cov, seed, progress, most)
+        return weighed_subset(problem, self.first_mixture(), cov, seed, progress, most, bound_below)
 
 
 def _with_likelihood(model: ServiceModel, cycles: float, u: Array) -> Array:

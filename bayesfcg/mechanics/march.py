@@ -114,8 +114,8 @@ class MarchedGrowth:
         if not (self.keeps_path and Shortcut.PATH_TABLE.on) or self.schedule.repeats:
             return self._marched_to(counts)
         state = self.path.state_at(counts)
-        if (rough := self._ends["thinnings"][:, None] > 0).any():
-            state = np.where(rough, self._marched_to(np.where(rough, counts, 0.0)), state)
+        if (rough := (self._ends["thinnings"][:, None] > 0) & (counts[:, -1:] > 0)).any():
+            state = np.where(rough, replace(self, start=self.start * rough)._marched_to(counts), state)
         return state[0], state[1]
 
     @property

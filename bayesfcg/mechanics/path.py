@@ -9,7 +9,7 @@ from bayesfcg.mechanics._rows import Row, part_of, row_of
 from bayesfcg.mechanics._walk import Walk
 from bayesfcg.mechanics.growth import Growth
 
-KNOTS = 128
+KNOTS = 192
 """The most that a crack may have. Growth by a factor of 150 under a steady load takes about 60."""
 
 TOLERANCE = 5e-4

@@ -22,7 +22,7 @@ _REMAINING, _SLOPE, _ERROR = range(3)
 
 
 def separates(law: GrowthLaw, cracks: Cracks) -> bool:
-    """Whether `PowerLawGrowth` serves these cracks. Any other K may turn negative."""
+    """Whether `PowerLawGrowth` serves these cracks. Any other kind of K may turn negative."""
     exponent = law.plain_exponent()
     suits = (cracks.rising or cracks.tabulated) and not cracks.residual and len(cracks.geometry_rows) == 1
     return exponent is not None and np.ndim(exponent) == 0 and suits

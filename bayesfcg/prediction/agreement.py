@@ -4,7 +4,7 @@ import math
 from dataclasses import replace
 
 from bayesfcg.errors import InputError, announce, imprecise
-from bayesfcg.prediction.failure import METHODS, FailureProbability
+from bayesfcg.prediction.failure import METHODS, FailureProbability, only_bounded
 
 _DIRECT = ("subset", "monte-carlo")
 _TOLERANCE = 1.2  # a factor on pf that passes, on top of three standard errors
@@ -14,14 +14,15 @@ def headline(*results: FailureProbability) -> FailureProbability:
     """The estimate that assumes least, with a warning for each other one that disagrees with it.
 
     Subset simulation and Monte Carlo come first, and of those the more precise. Then come importance sampling,
-    collocation, SORM and FORM. A simulation that reached no failure gives way to an estimate below its bound.
+    collocation, SORM and FORM. A simulation that gives only a bound gives way to an estimate below it.
     """
     if len({one.cycles for one in results}) != 1:
         raise InputError("give one or more failure probabilities, all for the same number of cycles")
     ranked = sorted(results, key=_rank)
     best = ranked[0]
-    if best.pf == 0:
-        best = next((one for one in ranked if one.converged and 0 < one.pf <= (best.upper_bound or 0)), best)
+    if only_bounded(best):
+        estimates = (one for one in ranked if one.converged and not one.is_bound)
+        best = next((one for one in estimates if 0 < one.pf <= (best.upper_bound or 0)), best)
     warnings = [
         imprecise(
             "methods-disagree",
@@ -42,13 +43,13 @@ def _rank(one: FailureProbability) -> tuple[bool, bool, bool, float]:
 
 def _range(one: FailureProbability) -> tuple[float, float]:
     """Three standard errors each way."""
-    if one.pf == 0:
+    if one.pf == 0 or one.is_bound:
         return 0.0, 2 * (one.upper_bound or 0)
     factor = math.exp(3 * min(one.cov or 0, 100))
     return one.pf / factor, one.pf * factor
 
 
 def _stated(one: FailureProbability) -> str:
-    if one.pf == 0 and one.upper_bound:
+    if only_bounded(one):
         return f"pf < {one.upper_bound:.2g}"
     return f"pf = {one.pf:.3g}" + (f" ± {one.cov:.0%}" if one.cov else "")

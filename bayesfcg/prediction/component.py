@@ -38,6 +38,7 @@ from bayesfcg.prediction.sensitivity import sensitivity
 from bayesfcg.prediction.shared import Shared
 from bayesfcg.prediction.validity import usual_points, warnings_about
 from bayesfcg.reliability import SobolIndices
+from bayesfcg.reliability.estimates import BOUND_BELOW
 from bayesfcg.scatter import Scatter
 
 
@@ -278,6 +279,7 @@ class Component(Parametric):
         seed: int = 1,
         progress: Callable[[float], None] | None = None,
         executor: Executor = None,
+        bound_below: float = BOUND_BELOW,
     ) -> FailureProbability:
         """The probability of failure within ``cycles`` from new.
 
@@ -294,8 +296,11 @@ class Component(Parametric):
             Called with the fraction done.
         executor
             A `concurrent.futures` executor or a Dask client, to run the chunks of Monte Carlo.
+        bound_below
+            A pf that subset simulation shows to lie below this may be given as this bound, with ``is_bound`` set.
         """
-        return failure_probability(self, cycles, method, Effort(cov, samples, seed, progress, executor))
+        effort = Effort(cov, samples, seed, progress, executor, bound_below=bound_below)
+        return failure_probability(self, cycles, method, effort)
 
     def failure_curve(
         self,

@@ -37,6 +37,8 @@ class FailureProbability(Shown):
         From FORM: the inputs at the most likely failure, and each variable's or group's share of the uncertainty.
     modes
         For a part that may leak, the pf of each mode among the failures that subset or Monte Carlo simulation met.
+    is_bound
+        Whether pf was shown to lie below ``bound_below``, and is given as that bound.
     standard_points
         Each design point that was found, in standard normal space, the nearest first.
     """
@@ -54,6 +56,7 @@ class FailureProbability(Shown):
     warnings: tuple[str, ...] = ()
     standard_points: tuple[Array, ...] = field(default=(), repr=False, compare=False)
     modes: dict[str, float] | None = None
+    is_bound: bool = False
 
     @property
     def beta(self) -> float:
@@ -63,11 +66,16 @@ class FailureProbability(Shown):
     def __str__(self) -> str:
         if math.isnan(self.pf):
             return f"no pf at {self.cycles:,.0f} cycles: {self.method} did not converge"
-        value = f"< {self.upper_bound:.2g}" if self.pf == 0 and self.upper_bound else f"= {self.pf:.3g}"
-        notes = [self.method] + ([f"cov {self.cov:.2g}"] if self.pf and self.cov else [])
+        value = f"< {self.upper_bound:.2g}" if only_bounded(self) else f"= {self.pf:.3g}"
+        notes = [self.method] + ([f"cov {self.cov:.2g}"] if self.cov and not only_bounded(self) else [])
         if self.credible_interval:
             notes.append("90 % credible interval {:.2g} to {:.2g}".format(*self.credible_interval))
         return f"pf {value} at {self.cycles:,.0f} cycles ({', '.join(notes)})"
+
+
+def only_bounded(found: FailureProbability) -> bool:
+    """Whether nothing is known of a pf but its ``upper_bound``."""
+    return bool(found.upper_bound and (found.is_bound or found.pf == 0))
 
 
 def check_method(method: str) -> None:

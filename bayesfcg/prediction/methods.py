@@ -16,6 +16,7 @@ from bayesfcg.prediction.credible_interval import first_order_interval, interval
 from bayesfcg.prediction.failure import FailureProbability, check_method, design_of
 from bayesfcg.prediction.forecasts import check_cycles, mode_shares
 from bayesfcg.prediction.life_surface import life_surface
+from bayesfcg.reliability.estimates import BOUND_BELOW, check_bound_below
 from bayesfcg.reliability.limit_state import Function
 from bayesfcg.reliability.second_order import check_sorm_size
 from bayesfcg.reliability.simulation import Progress, check_cov, child_generator
@@ -41,12 +42,14 @@ class Effort:
     progress: Progress | None = None
     executor: Executor = None
     interval: bool = True
+    bound_below: float = BOUND_BELOW
 
 
 def failure_probability(part: "Component", cycles: float, method: str, effort: Effort) -> FailureProbability:
     """See `Component.failure_probability`."""
     check_method(method)
     check_cov(effort.cov)
+    check_bound_below(effort.bound_below)
     check_cycles(cycles)
     belief = part.belief
     if belief.posterior and method not in SIMULATIONS:
@@ -100,9 +103,11 @@ def _simulate(
     found: reliability.SimulationResult
     designs = reliability.design_points(g, space, seed=seed) if method == "importance-sampling" else []
     if method == "subset" and part.load.variables():  # a process has more ways to fail than a mixture can hold
-        found = reliability.subset_simulation(g, space, cov, seed, progress=progress, given=given)
+        found = reliability.subset_simulation(
+            g, space, cov, seed, progress=progress, given=given, bound_below=effort.bound_below
+        )
     elif method == "subset":
-        found = part.belief.failure_probability(cycles, cov, seed, progress)
+        found = part.belief.failure_probability(cycles, cov, seed, effort.bound_below, progress)
     elif method == "monte-carlo":
         found = reliability.monte_carlo(
             g, space, cov, seed, effort.samples, progress=progress, executor=effort.executor, given=given
@@ -113,6 +118,8 @@ def _simulate(
     result = FailureProbability(
         cycles, method, found.pf, found.converged, spent, found.cov, found.upper_bound, **design_of(part, designs)
     )
+    if found.is_bound:
+        return replace(result, is_bound=True), []
     warnings = [] if found.converged else [found.message]
     failing, shared = found.failure_points, _posterior_columns(part)
     if method in SIMULATIONS and len(failing) and getattr(part.geometry, "leaks", False):

@@ -1,16 +1,23 @@
 """The probability of an event from a weighted sample: an estimate with its error, or else an upper bound."""
 
 import math
+from numbers import Real
 from typing import NamedTuple
 
 import numpy as np
 
 from bayesfcg._kernels import Array
+from bayesfcg.errors import InputError
 from bayesfcg.reliability.smc import effective_size
 from bayesfcg.reliability.weighted_sample import WeightedSample
 
 NEGLIGIBLE = 1e-13
-"""The usual `Event.floor`."""
+"""The lowest `Event.floor` that is pursued unless it is asked for."""
+
+BOUND_BELOW = 1e-10
+"""Without a limit, a pf that is shown to lie below this may be given as this bound. No decision rests on it."""
+
+SMALLEST_BOUND, LARGEST_BOUND = 1e-20, 1e-3
 
 FEWEST = 20
 """The effective points on which an error or a bound may rest."""
@@ -103,6 +110,14 @@ class Diagnosis(NamedTuple):
     need: float
     own: Masses
     nearby: Masses | None = None
+
+
+def check_bound_below(bound: float) -> None:
+    """Refuse a probability that cannot be a floor."""
+    if not (isinstance(bound, Real) and SMALLEST_BOUND <= float(bound) <= LARGEST_BOUND):
+        raise InputError(
+            f"bound_below must be a probability from {SMALLEST_BOUND:g} to {LARGEST_BOUND:g}, not {bound!r}"
+        )
 
 
 def diagnosis(sample: WeightedSample, event: Event) -> Diagnosis:

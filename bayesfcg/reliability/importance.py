@@ -92,7 +92,7 @@ def importance_sampling(
         )
         return SimulationResult(np.nan, np.nan, np.nan, False, message, spent + state.evaluations, points)
     pf, bound = min(float(pf), 1.0), min(float(pf * np.exp(1.645 * reached)), 1.0)
-    converged, message = verdict(state, pf, reached, cov, bound)
+    converged, message = verdict(state.evaluations, state.undefined, pf, reached, cov, bound)
     if _tail_index(weights) > _HEAVY:
         converged = False
         message = unsafe(

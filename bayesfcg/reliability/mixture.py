@@ -2,11 +2,13 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
 
 from bayesfcg._kernels import Array, on_threads
+from bayesfcg.reliability.simulation import child_generator
 from bayesfcg.reliability.smc import FARTHEST
 from bayesfcg.reliability.transport import Transport
 from bayesfcg.reliability.weighted_sample import WeightedSample
@@ -15,7 +17,7 @@ _DEGREES = 8
 _WIDE = 2.5  # the scale of the component that explores; it puts one point in fifty beyond 6 standard deviations
 _DEFENSIVE = np.array([0.04, 0.08])  # the least shares of the prior's shape, and of that wide one
 _LEAST_SHARE, _MOST_COMPONENTS = 1e-3, 48
-_CHUNK = 4096  # points, so that the work stays in the cache
+_CHUNK = 2**17  # numbers, so that the work stays in the cache
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,14 +56,30 @@ class Mixture:
 
     def draw(self, count: int, rng: np.random.Generator) -> WeightedSample:
         """Independent points."""
-        u, first = rng.standard_normal((count, self.dimension)), 0
-        for component, own in zip(self.components, rng.multinomial(count, self.shares), strict=True):
-            z, stretch = u[first : first + own], np.sqrt(_DEGREES / rng.chisquare(_DEGREES, (own, 1)))
-            z += (stretch - 1) * (z @ component.axes) @ component.axes.T
-            u[first : first + own], first = component.from_normal(z), first + own
-        sample = self._weighted(self.base.from_normal(u) if self.base else u, u)
-        np.clip(sample.u, -FARTHEST, FARTHEST, out=sample.u)
-        return sample
+        edges = np.append(0, np.cumsum(rng.multinomial(count, self.shares)))
+        u, ln_weights = np.empty((count, self.dimension)), np.empty(count)
+        origins = np.empty((len(self.shares), count), np.float32)
+
+        def fill(chunk: tuple[int, int]) -> None:
+            first, stop = chunk[0], min(chunk[0] + rows, count)
+            z = self._drawn(np.diff(np.clip(edges, first, stop)), child_generator(chunk[1], 0))
+            own = self.base.from_normal(z) if self.base else z
+            ln_weights[first:stop], origins[:, first:stop] = self._weights(own, z)
+            np.clip(own, -FARTHEST, FARTHEST, out=u[first:stop])
+
+        rows = int(np.clip(_CHUNK // self.dimension, 1024, 16_384))
+        on_threads(fill, [(first, int(rng.integers(2**62))) for first in range(0, count, rows)])
+        return WeightedSample(u, ln_weights, origins)
+
+    def _drawn(self, counts: np.ndarray, rng: np.random.Generator) -> Array:
+        """So many points from each component."""
+        z, ends = rng.standard_normal((counts.sum(), self.dimension)), np.cumsum(counts)
+        stretches = np.sqrt(_DEGREES / rng.chisquare(_DEGREES, len(z)))
+        for number in np.flatnonzero(counts):
+            component, some = self.components[number], slice(ends[number] - counts[number], ends[number])
+            along = component.axes.T @ z[some].T
+            z[some] += (component.placed(stretches[some] * along) - along).T @ component.axes.T
+        return z
 
     def straightened(self, u: Array) -> Array:
         """Points in the variables of the components."""
@@ -69,23 +87,26 @@ class Mixture:
 
     def weighted(self, u: Array) -> WeightedSample:
         """Points with the weights that they would have if this mixture had drawn them."""
-        return self._weighted(u, self.straightened(u))
+        return WeightedSample(u, *self._weights(u, self.straightened(u)))
 
-    def _weighted(self, u: Array, z: Array) -> WeightedSample:
-        ln_weights, origins = np.empty(len(u)), np.empty((len(self.shares), len(u)), np.float32)
+    @cached_property
+    def _all_axes(self) -> tuple[Array, np.ndarray]:
+        """Those of every component as rows, and where each component's end."""
+        axes = [one.axes.T for one in self.components]
+        return np.vstack(axes), np.cumsum([len(one) for one in axes])
 
-        def weigh(some: slice) -> None:
-            ratios = np.array([_ln_over_prior(component, z[some]) for component in self.components])
-            ratios += np.log(self.shares)[:, None]
-            largest = ratios.max(axis=0)
-            ratios = np.exp(np.maximum(ratios - largest, -60).astype(np.float32))
-            total = ratios.sum(axis=0)
-            ln_weights[some], origins[:, some] = -largest - np.log(total), ratios / total
-
-        on_threads(weigh, [slice(first, first + _CHUNK) for first in range(0, len(u), _CHUNK)])
+    def _weights(self, u: Array, z: Array) -> tuple[Array, np.ndarray]:
+        """The ``ln_weights`` and the ``origins`` of points, which are ``z`` in the variables of the components."""
+        axes, ends = self._all_axes
+        ratios = np.array([*map(_ln_over_prior, self.components, np.split(axes @ z.T, ends[:-1]))])
+        ratios += np.log(self.shares)[:, None]
+        largest = ratios.max(axis=0)
+        ratios = np.exp(np.maximum(ratios - largest, -60).astype(np.float32))
+        total = ratios.sum(axis=0)
+        ln_weights = -largest - np.log(total)
         if self.base:
             ln_weights += self.base.ln_jacobian + (np.einsum("ij,ij->i", z, z) - np.einsum("ij,ij->i", u, u)) / 2
-        return WeightedSample(u, ln_weights, origins)
+        return ln_weights, ratios / total
 
     def reshared(self, origins: np.ndarray, variances: Array) -> "Mixture":
         """Give more to the components that draw the points with the largest ``variances``, and drop the idle ones."""
@@ -106,8 +127,7 @@ class Mixture:
         return replace(self, components=tuple(components[i] for i in kept), shares=shares[kept] / shares[kept].sum())
 
 
-def _ln_over_prior(component: Transport, u: Array) -> Array:
-    along = component.axes.T @ u.T
+def _ln_over_prior(component: Transport, along: Array) -> Array:
     z, rank = component.scores(along), len(along)
     constant = math.lgamma((_DEGREES + rank) / 2) - math.lgamma(_DEGREES / 2) - rank / 2 * math.log(_DEGREES / 2)
     student = constant - (_DEGREES + rank) / 2 * np.log(1 + np.einsum("ij,ij->j", z, z) / _DEGREES)

@@ -90,7 +90,14 @@ def monte_carlo(
             progress(done)
     chunks.close()
     pf, bound = failures / state.evaluations, binomial_bound(failures, state.evaluations)
-    return SimulationResult(pf, reached, bound, *verdict(state, pf, reached, cov, bound), state.evaluations, points)
+    return SimulationResult(
+        pf,
+        reached,
+        bound,
+        *verdict(state.evaluations, state.undefined, pf, reached, cov, bound),
+        state.evaluations,
+        points,
+    )
 
 
 def _chunks(total: int, most: int) -> Iterator[tuple[int, int]]:

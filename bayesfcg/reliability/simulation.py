@@ -9,7 +9,6 @@ from scipy.special import betaincinv, ndtri
 
 from bayesfcg._display import Shown
 from bayesfcg.errors import InputError, imprecise, unsafe
-from bayesfcg.reliability.limit_state import LimitState
 
 Progress = Callable[[float], None]
 KEPT_POINTS = 2000
@@ -31,6 +30,8 @@ class SimulationResult(Shown):
         The number of points at which g was evaluated.
     failure_points
         Up to 2,000 points in standard normal space, distributed as u given failure.
+    is_bound
+        Whether pf was shown to lie below a bound that was good enough, and is given as that bound.
     """
 
     pf: float
@@ -40,6 +41,14 @@ class SimulationResult(Shown):
     message: str
     evaluations: int
     failure_points: np.ndarray = field(repr=False)
+    is_bound: bool = field(default=False, kw_only=True)
+
+    def bounded_by(self, bound: float) -> "SimulationResult":
+        """As a result that has been shown to lie below a ``bound``."""
+        message = f"pf was shown to lie below {bound:.2g} in {self.evaluations:,} evaluations."
+        return SimulationResult(
+            bound, np.inf, bound, True, message, self.evaluations, self.failure_points, is_bound=True
+        )
 
     @property
     def beta(self) -> float:
@@ -47,9 +56,9 @@ class SimulationResult(Shown):
         return float(-ndtri(self.pf))
 
 
-def verdict(state: LimitState, pf: float, cov: float, target: float, bound: float) -> tuple[bool, str]:
-    """Return whether an estimate can be trusted, and the sentence that says so."""
-    spent = f"{state.evaluations:,} evaluations"
+def verdict(evaluations: int, undefined: int, pf: float, cov: float, target: float, bound: float) -> tuple[bool, str]:
+    """Return whether an estimate can be trusted, and the sentence that says so. g was ``undefined`` so often."""
+    spent = f"{evaluations:,} evaluations"
     if pf == 0:
         message = imprecise(
             "no-failure-reached",
@@ -67,10 +76,10 @@ def verdict(state: LimitState, pf: float, cov: float, target: float, bound: floa
         message = f"Every point failed in {spent}."
     else:
         message = f"Reached a coefficient of variation of {cov:.2g} in {spent}."
-    if state.undefined:
-        undefined = f"g was NaN at {state.undefined:,} points, which count as failures, so pf may be too high."
-        message = unsafe("undefined-limit-state", f"{message} {undefined}")
-    return bool(cov <= target and not state.undefined), message
+    if undefined:
+        said = f"g was NaN at {undefined:,} points, which count as failures, so pf may be too high."
+        message = unsafe("undefined-limit-state", f"{message} {said}")
+    return bool(cov <= target and not undefined), message
 
 
 def binomial_bound(failures: float, trials: float) -> float:

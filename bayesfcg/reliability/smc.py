@@ -1,5 +1,6 @@
 """Sequential Monte Carlo over standard normal variables: tempering toward a posterior, and moves that keep it."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Self
@@ -7,12 +8,13 @@ from typing import Self
 import numpy as np
 import scipy
 
-from bayesfcg._kernels import Array
+from bayesfcg._kernels import Array, on_threads
 from bayesfcg.reliability.transport import Transport
 
 Function = Callable[[Array], Array]
 _MOST_MOVES, _MOST_STAGES = 30, 150
 _DEGREES = 6
+_CHUNK = 4096  # points
 FARTHEST = 37.0
 """The largest standard normal value whose tail probability is still a floating-point number."""
 
@@ -124,7 +126,9 @@ class Posterior:
 
 def in_chunks(function: Function, u: Array) -> Array:
     """A function's values at many points, with the memory that a few thousand take."""
-    return np.concatenate([function(u[first : first + 8192]) for first in range(0, len(u), 8192)])
+    if len(u) <= 2 * _CHUNK:
+        return function(u)
+    return np.concatenate(on_threads(function, np.array_split(u, 2 * math.ceil(len(u) / _CHUNK / 2))))
 
 
 def _squares(x: Array) -> Array:

@@ -21,6 +21,7 @@ from bayesfcg.reliability.subset_levels import CHAIN_LENGTH, Run, bound_factor, 
 
 _FIRST_SIZE = 4000
 _MOST_NUMBERS = 30_000_000  # in one level: 240 MB
+_FEW_FAMILIES, _MARGIN = 0.5, 10  # a bound needs a smaller coefficient of variation, and so much room
 _ENDINGS = {
     "flat": " g was flat at the lowest value found, so there was no way further down.",
     "remote": " The levels became negligibly likely before g reached 0.",
@@ -58,6 +59,7 @@ def subset_simulation(
     max_evaluations: int = 20_000_000,
     progress: Progress | None = None,
     given: Posterior | None = None,
+    bound_below: float = 0.0,
 ) -> SubsetResult:
     """Estimate a small P(g <= 0) as a product of larger conditional probabilities (Au and Beck, 2001).
 
@@ -81,6 +83,8 @@ def subset_simulation(
         Called with the fraction done.
     given
         A posterior of the standard normal variables, under which the probability is wanted.
+    bound_below
+        A pf that is shown to lie well below this is not pursued to the ``cov``, and is given as this bound.
     """
     check_cov(cov)
     budget = whole_number(max_evaluations, "max_evaluations", least=100)
@@ -105,7 +109,9 @@ def subset_simulation(
         runs.append(replace(run, failure_points=np.empty(0)))
         pf, reached = _pool(runs)
         total = sum(old.size for old in runs)
-        if reached <= cov or run.end == "budget":
+        bound = _upper_bound(runs, pf, reached)
+        is_bound = cov < reached < _FEW_FAMILIES and _MARGIN * bound < bound_below and not state.undefined
+        if reached <= cov or is_bound or run.end == "budget":
             break
         if pf == 0 and (state.evaluations > budget / 20 or (run.end == "remote" and len(runs) > 1)):
             break
@@ -116,18 +122,21 @@ def subset_simulation(
         affordable = (budget - state.evaluations) // (len(run.strata) + 1)
         size = int(min(max(missing, _FIRST_SIZE), 10 * total, largest, affordable))
 
-    if pf:
-        bound = min(1.0, pf * bound_factor(reached, len(runs[-1].strata) - 1, total))
-        bound = max(bound, runs[0].upper_bound) if runs[0].end == "budget" else bound
-    else:
-        bound = max(runs, key=lambda run: run.size).upper_bound
-    converged, message = verdict(state, pf, reached, cov, bound)
+    converged, message = verdict(state.evaluations, state.undefined, pf, reached, cov, bound)
     if not converged:
         message = reworded(message, message + _ENDINGS.get(runs[-1].end, ""))
     if progress:
         progress(1.0)
     strata = [(weight * run.size / total, values) for run in runs for weight, values in run.strata]
-    return SubsetResult(pf, reached, bound, converged, message, state.evaluations, points, strata)
+    result = SubsetResult(pf, reached, bound, converged, message, state.evaluations, points, strata)
+    return replace(result, **vars(result.bounded_by(bound_below))) if is_bound else result
+
+
+def _upper_bound(runs: list[Run], pf: float, cov: float) -> float:
+    if not pf:
+        return max(runs, key=lambda run: run.size).upper_bound
+    bound = min(1.0, pf * bound_factor(cov, len(runs[-1].strata) - 1, sum(run.size for run in runs)))
+    return max(bound, runs[0].upper_bound) if runs[0].end == "budget" else bound
 
 
 def _pool(runs: list[Run]) -> tuple[float, float]:

@@ -70,12 +70,16 @@ class Transport:
 
     def from_normal(self, z: Array) -> Array:
         """u for each z."""
-        along, wide = self.axes.T @ z.T, len(self.scale) - len(self.mixing)
-        x = along.copy()
+        along = self.axes.T @ z.T
+        u = (self.placed(along) - along).T @ self.axes.T
+        return np.add(u, z, out=u)
+
+    def placed(self, scores: Array) -> Array:
+        """The inverse of `scores`."""
+        x, wide = scores.copy(), len(self.scale) - len(self.mixing)
         if len(self.mixing):
             x[wide:] = self.mixing @ x[wide:] + self.surface.T @ _monomials(x[:wide], self.powers)
-        u = (self.centre[:, None] + self.scale[:, None] * x - along).T @ self.axes.T
-        return np.add(u, z, out=u)
+        return self.centre[:, None] + self.scale[:, None] * x
 
     @cached_property
     def ln_jacobian(self) -> float:

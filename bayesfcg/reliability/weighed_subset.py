@@ -9,18 +9,20 @@ import numpy as np
 
 from bayesfcg._kernels import Array
 from bayesfcg.errors import imprecise
-from bayesfcg.reliability.estimates import NEGLIGIBLE, Estimate, Event
+from bayesfcg.reliability.estimates import BOUND_BELOW, Estimate, Event
 from bayesfcg.reliability.joint import StandardNormal
 from bayesfcg.reliability.limit_state import Function
 from bayesfcg.reliability.mixture import Mixture
 from bayesfcg.reliability.refinement import Budget, Evaluation, Round, Sampler
-from bayesfcg.reliability.simulation import KEPT_POINTS, Progress, SimulationResult, child_generator
+from bayesfcg.reliability.simulation import KEPT_POINTS, Progress, SimulationResult, child_generator, verdict
 from bayesfcg.reliability.smc import Particles, Posterior, in_chunks, temper
 from bayesfcg.reliability.subset import subset_simulation
 from bayesfcg.reliability.subset_levels import SMALLEST_PF
 from bayesfcg.reliability.weighted_sample import WeightedSample
 
-_ROUGH, _RARE, _ROUNDS, _TEMPERED = 0.7, 1e-3, 10, 1024
+_ONE_RUN = 1.0  # a coefficient of variation that any run of subset simulation has once it reaches failure
+_ROUGH = 0.7  # above it the failures descend from one point, and pf may be off by any factor
+_RARE, _ROUNDS, _TEMPERED = 1e-3, 16, 1024
 
 
 class RareEvent(NamedTuple):
@@ -41,34 +43,56 @@ def weighed_subset(
     seed: int,
     progress: Progress | None = None,
     max_evaluations: int = 20_000_000,
+    bound_below: float = BOUND_BELOW,
 ) -> SimulationResult:
-    """The probability of an event, to this coefficient of variation.
+    """The probability of an event, to this coefficient of variation, unless it is shown to lie ``bound_below``.
 
-    Subset simulation can lose one of several ways to fail and not know it, and on a posterior it is slow. So a rough
-    one only seeds and checks a `Sampler`, which starts from the ``mixture``. Either can overlook
-    failures, but neither invents them. If that sampler finds clearly less, or does not settle, subset simulation goes
-    all the way. Each subset simulation keeps within ``max_evaluations``.
+    Subset simulation can lose one of several ways to fail and not know it, and on a posterior it is slow. So one run
+    of it only seeds and checks a `Sampler`, which starts from the ``mixture``. Either can overlook failures, but
+    neither invents them. If that sampler finds clearly less, or does not settle, subset simulation goes all the way.
+    Each subset simulation keeps within ``max_evaluations``.
     """
     space, progress = StandardNormal(mixture.dimension), progress or (lambda _: None)
     given = event.given
     subset = partial(subset_simulation, event.g, space, seed=seed, max_evaluations=max_evaluations)
     sampler = Sampler(mixture, child_generator(seed, 2**20))
-    result: SimulationResult = subset(max(cov, _ROUGH), given=given)
+    result: SimulationResult = subset(_ONE_RUN, given=given)
     if given and not result.pf:
-        result = _second_opinion(event, given, sampler, result, subset(_ROUGH), cov)
+        result = _second_opinion(event, given, sampler, result, subset(_ONE_RUN), cov, bound_below)
     elif result.pf and (result.cov > cov or result.pf < _RARE):
         sampler.visit(result.failure_points)
-        found = _weighed(event, sampler, result, cov, progress)
-        if isinstance(found, Estimate) or math.log(result.pf / found.pf) > 4 * math.hypot(result.cov, found.cov):
-            found = subset(cov, progress=progress, given=given)
-        result = found
+        floor = bound_below if result.upper_bound < bound_below else min(1e-3 * result.pf, bound_below)
+        found = _weighed(event, sampler, result, cov, floor, progress)
+        if found.is_bound and result.upper_bound < bound_below:
+            result = found
+        else:
+            trusted = found.converged and not found.is_bound and not (result.cov < _ROUGH and _is_less(found, result))
+            result = found if trusted else _better(found, subset(cov, progress=progress, given=given))
     progress(1.0)
     return result
 
 
+def _is_less(first: SimulationResult, second: SimulationResult) -> bool:
+    """Whether one pf is below another by more than their errors."""
+    return first.pf < second.pf * math.exp(-4 * math.hypot(first.cov, second.cov))
+
+
+def _better(weighed: SimulationResult, subset: SimulationResult) -> SimulationResult:
+    """The result that has clearly found more failures, or else the more precise."""
+    if weighed.cov == math.inf or _is_less(weighed, subset):
+        return subset
+    return weighed if _is_less(subset, weighed) or weighed.cov < subset.cov else subset
+
+
 @np.errstate(all="ignore")
 def _second_opinion(
-    event: RareEvent, given: Posterior, sampler: Sampler, none: SimulationResult, prior: SimulationResult, cov: float
+    event: RareEvent,
+    given: Posterior,
+    sampler: Sampler,
+    none: SimulationResult,
+    prior: SimulationResult,
+    cov: float,
+    floor: float,
 ) -> SimulationResult:
     """Check a simulation that found ``none`` of a posterior's failures: its levels may have missed a bend of the ridge.
 
@@ -89,10 +113,10 @@ def _second_opinion(
     if remote(failing, 1.0):
         return none
     sampler.visit(failing.u)
-    found = _weighed(event, sampler, none, cov, lambda _: None)
-    if isinstance(found, SimulationResult):
+    found = _weighed(event, sampler, none, cov, max(none.upper_bound, floor), lambda _: None)
+    if found.converged and (not found.is_bound or found.pf <= floor):
         return found
-    if (bound := min(found.value * (1 if found.is_bound else 1 + 4 * found.cov), 1.0)) <= none.upper_bound:
+    if (bound := min(found.pf * (1 if found.cov == math.inf else 1 + 4 * found.cov), 1.0)) <= none.upper_bound:
         return none
     return replace(
         none,
@@ -109,10 +133,10 @@ def _ln_density(particles: Particles, power: float) -> float:
 
 
 def _weighed(
-    event: RareEvent, sampler: Sampler, rough: SimulationResult, cov: float, progress: Progress
-) -> SimulationResult | Estimate:
-    """The result, or the last estimate if that is a bound or has not settled."""
-    spent, floor = rough.evaluations, 1e-3 * rough.pf or max(rough.upper_bound, NEGLIGIBLE)
+    event: RareEvent, sampler: Sampler, rough: SimulationResult, cov: float, floor: float, progress: Progress
+) -> SimulationResult:
+    """With an infinite ``cov``, its pf is only an upper bound: the ``floor`` if it ``is_bound``."""
+    spent, resolved = rough.evaluations, list[tuple[int, float, float]]()
 
     def evaluate(sample: WeightedSample) -> Evaluation[Array]:
         nonlocal spent
@@ -123,19 +147,46 @@ def _weighed(
 
     def is_enough(last: Round[Array]) -> bool:
         progress(last.number / _ROUNDS)
-        (found,) = last.estimates
-        return _undefined(last) > floor or (last.number > 1 and found.settled and not (found.is_bound and rough.pf))
+        if resolved or not last.estimates[0].is_bound:
+            resolved.append(_terms(last))
+        return _undefined(last) > floor or (last.number > 1 and _pooled(resolved[1:], last.estimates[0], cov).settled)
 
     last = sampler.refine(evaluate, Budget(4096, 2**24 // sampler.mixture.dimension, _ROUNDS), is_enough)
-    (found,) = last.estimates
+    found = _pooled(resolved[1:], last.estimates[0], cov)
     if (undefined := _undefined(last)) > floor:
-        return Estimate.unresolved(found.value + undefined)
-    if found.is_bound or not found.settled:
-        return found
+        found = Estimate.unresolved(found.value + undefined)
+    if found.is_bound:
+        result = replace(rough, evaluations=spent).bounded_by(found.value)
+        return replace(result, converged=found.settled, is_bound=found.settled)
     points = sampler.rng.permutation(last.sample.resampled(KEPT_POINTS, sampler.rng, np.flatnonzero(last.details <= 0)))
     bound = min(found.value * math.exp(1.645 * found.cov), 1.0)
-    message = f"Reached a coefficient of variation of {found.cov:.2g} in {spent:,} evaluations."
-    return SimulationResult(found.value, found.cov, bound, True, message, spent, points)
+    return SimulationResult(
+        found.value, found.cov, bound, *verdict(spent, 0, found.value, found.cov, cov, bound), spent, points
+    )
+
+
+def _terms(last: Round[Array]) -> tuple[int, float, float]:
+    """A round's number of points, its pf, and the variance of that."""
+    weights, failing = last.sample.weights, last.details <= 0
+    pf = float(weights @ failing)
+    return len(weights), pf, float(np.sum((weights * (failing - pf)) ** 2))
+
+
+def _pooled(rounds: list[tuple[int, float, float]], last: Estimate, cov: float) -> Estimate:
+    """The mean of the ``rounds`` that followed the first resolved one, by their sizes, unless the ``last`` will do.
+
+    Each counts whatever it found, so a heavy point is not lost by waiting for a luckier round.
+    """
+    if len(rounds) < 2 or last.is_bound:
+        return last
+    counts, values, variances = np.transpose(rounds)
+    shares = counts / counts.sum()
+    error = math.sqrt(shares**2 @ variances) / (pf := float(shares @ values))
+    return (
+        last
+        if last.settled and error > cov and pf < last.value * (1 + 2 * cov)
+        else Estimate(pf, error, settled=error <= cov)
+    )
 
 
 def _undefined(last: Round[Array]) -> float:

@@ -97,6 +97,11 @@ def _probability(row: Results) -> tuple[str, str]:
     method = METHODS[row["method"]]
     if row["pf"] is None:
         return "not known", f"{capital(method)} did not converge."
+    if row.get("is_bound"):
+        return (
+            f"below {rounding.risk(row['pf'])}",
+            "It was shown to lie below that bound; a lower bound_below asks for more.",
+        )
     if is_bound(row):
         return f"below {rounding.risk(row['upper_bound'])}", f"It is a 95 % upper bound, from {method}."
     if row["cov"] is None:

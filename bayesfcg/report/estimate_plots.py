@@ -22,7 +22,7 @@ def plot_samples(samples: Array, label: str, axes: Axes | None = None) -> Axes:
 def plot_estimate(found: SimulationResult, axes: Axes | None = None) -> Axes:
     """A simulated pf with its error, and its upper bound."""
     axes = prepared(axes, "Probability of failure", "")
-    if found.pf:
+    if found.pf and not found.is_bound:
         axes.errorbar(found.pf, 0, xerr=2 * found.pf * found.cov, fmt="o", color=MODEL, label="pf ± 2 standard errors")
     axes.plot(found.upper_bound, 0, "<", color=ACCENT, label="95 % upper bound")
     axes.set(xlim=(0, None), yticks=[])

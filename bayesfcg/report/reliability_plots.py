@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 
 from bayesfcg._kernels import Array
 from bayesfcg.errors import InputError
-from bayesfcg.prediction.failure import FailureProbability
+from bayesfcg.prediction.failure import FailureProbability, only_bounded
 from bayesfcg.prediction.failure_curve import FailureCurve
 from bayesfcg.prediction.forecasts import LifeDistribution
 from bayesfcg.prediction.life_surface import LifeSurface
@@ -58,7 +58,7 @@ def plot_pf(
     if life is not None and len(life.samples) > 100:
         shares = np.geomspace(20 / len(life.samples), 0.99, 200)
         axes.plot(since + life.quantile(shares), shares, color=MODEL, lw=2, label="Sampled lives")
-    drawn = [one for one in estimates if one.pf > 0]
+    drawn = [one for one in estimates if one.pf > 0 and not one.is_bound]
     for method, marker in zip(dict.fromkeys(one.method for one in drawn), "osD^v<", strict=False):
         cycles, pf = np.transpose([(one.cycles, one.pf) for one in drawn if one.method == method])
         axes.plot(
@@ -66,7 +66,7 @@ def plot_pf(
         )
     if ranges := [(one.cycles, *one.credible_interval) for one in drawn if one.credible_interval]:
         axes.vlines(*np.transpose(ranges), color=DATA, lw=0.8, label="90 % credible")
-    if bounds := [(one.cycles, one.upper_bound) for one in estimates if one.pf == 0 and one.upper_bound]:
+    if bounds := [(one.cycles, one.upper_bound or 0) for one in estimates if only_bounded(one)]:
         axes.plot(*np.transpose(bounds), "v", color=ACCENT, label="Upper bound")
     axes.set_yscale("log")
     if axes.dataLim.x1 > 10 * axes.dataLim.x0 > 0:

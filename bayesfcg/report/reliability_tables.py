@@ -32,7 +32,7 @@ def _moments(results: Results) -> Iterator[Table]:
 def is_bound(row: Results) -> bool:
     """Whether a simulation stopped so early that its upper bound says more than its estimate."""
     pf, bound = row["pf"] or 0, row["upper_bound"] or 0
-    return bool(bound and (pf == 0 or (not row["converged"] and bound > 1.5 * pf)))
+    return bool(bound and (pf == 0 or row.get("is_bound") or (not row["converged"] and bound > 1.5 * pf)))
 
 
 def _probabilities(results: Results) -> Iterator[Table]:

@@ -138,7 +138,7 @@ def _sobol(found: reliability.SobolIndices) -> View:
 @view_of.register
 def _simulation(found: reliability.SimulationResult) -> View:
     frame = _row("simulation", found, "pf", "cov", "upper_bound", "beta", "evaluations", "converged")
-    summary = f"pf = {found.pf:.3g}" if found.pf else f"pf < {found.upper_bound:.2g}"
+    summary = f"pf = {found.pf:.3g}" if found.pf and not found.is_bound else f"pf < {found.upper_bound:.2g}"
     return View(
         summary, frame, partial(estimate_plots.plot_estimate, found), [found.message] if not found.converged else []
     )

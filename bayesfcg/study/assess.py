@@ -13,10 +13,12 @@ from bayesfcg.prediction.forecasts import LifeDistribution, check_cycles
 from bayesfcg.prediction.life_surface import LifeSurface, life_surface
 from bayesfcg.prediction.methods import SIMULATIONS, Effort, failure_probability
 from bayesfcg.prediction.sensitivity import indices_of
+from bayesfcg.reliability.estimates import BOUND_BELOW
 from bayesfcg.reliability.simulation import check_cov
 from bayesfcg.reliability.stochastic_collocation import plan_grids
 from bayesfcg.study.collocation import add_sampled_moments, describe_surface, predict_from_surface
 from bayesfcg.study.estimates import add_curve, add_design_load, add_plots, add_sensitivity, row_of
+from bayesfcg.study.objects import read_bound_below
 from bayesfcg.study.outcome import Outcome
 from bayesfcg.study.section import Section
 
@@ -36,12 +38,15 @@ class Assessment:
     grid: str
     target_pf: tuple[float, ...]
     sensitivity: bool
+    bound_below: float
 
     @classmethod
     def read(cls, study: Section) -> Self:
         """Read the section, which may be absent."""
         section = study.table("assess", {})
-        section.allow("cycles", "methods", "cov", "samples", "points", "grid", "target_pf", "sensitivity")
+        section.allow(
+            "cycles", "methods", "cov", "samples", "points", "grid", "target_pf", "sensitivity", "bound_below"
+        )
         samples = section.count("samples", None, most=1e10)
         methods = section.get("methods", list, ["monte-carlo" if samples else "subset"])
         with section.blame("points"):
@@ -56,6 +61,7 @@ class Assessment:
             section.choice("grid", ("tensor", "sparse"), "tensor"),
             section.numbers("target_pf", default=()),
             section.get("sensitivity", bool, False),
+            read_bound_below(section) or BOUND_BELOW,
         )
         for key in (key for key in ("cycles", "target_pf") if len(getattr(plan, key)) > _MOST_VALUES):
             raise section.error(f"give at most {_MOST_VALUES:,} values; target_pf gives a whole curve", key)
@@ -72,6 +78,8 @@ class Assessment:
         idle = set(plan.methods) - ({"collocation", "monte-carlo"} if "collocation" in plan.methods else set())
         if "methods" in section and idle and not plan.cycles:
             raise section.error("the key 'cycles' is missing: a failure probability needs a number of cycles")
+        if "bound_below" in section and not (plan.cycles and "subset" in plan.methods):
+            raise section.error('belongs to a pf at some cycles by the method "subset"', "bound_below")
         for key in ("points", "grid"):
             if key in section and "methods" not in section:
                 raise section.error('belongs to methods = ["collocation"]', key)
@@ -135,7 +143,9 @@ class Assessment:
                 if surface and method == "collocation":
                     result = surface.failure_probability(cycles, cov=self.cov, seed=seed, progress=progress)
                 else:
-                    effort = Effort(self.cov, self.samples, seed, progress, outcome.executor, method in direct[:1])
+                    effort = Effort(
+                        self.cov, self.samples, seed, progress, outcome.executor, method in direct[:1], self.bound_below
+                    )
                     result = failure_probability(part, cycles, method, effort)
             found[method, cycles] = result
         for method, cycles in product(direct[1:], self.cycles):

@@ -10,7 +10,9 @@ from bayesfcg.inspection.fleet.sharing import check_shared
 from bayesfcg.inspection.pod.curves import POD
 from bayesfcg.io.table import escape_cell
 from bayesfcg.prediction.component import Component
+from bayesfcg.reliability.estimates import BOUND_BELOW
 from bayesfcg.study.logs import LOG_KEYS, read_log
+from bayesfcg.study.objects import read_bound_below
 from bayesfcg.study.outcome import Outcome
 from bayesfcg.study.section import Section
 
@@ -24,7 +26,7 @@ def read_fleet(
     section: Section, part: Component, fitted: POD | None, inspections: list[Inspection], of_flaw: "Findings | None"
 ) -> dict[str, Any]:
     """The keywords of `update_fleet`. Each part has the ``inspections``, and ``of_flaw`` are ``[initial_flaw]``'s."""
-    section.allow(*LOG_KEYS, "new_size", "horizon", "samples", "shared")
+    section.allow(*LOG_KEYS, "new_size", "horizon", "samples", "shared", "bound_below")
     if any(one.cycles for one in inspections):
         raise section.error("with a fleet, [[inspections]] can only be an acceptance test of every part, at cycles = 0")
     findings, shared = read_log(section, fitted), section.get("shared", list, [])
@@ -44,7 +46,8 @@ def read_fleet(
     if horizon is not None and not 0 < horizon < float("inf"):
         raise section.error("must be a positive number of cycles", "horizon")
     samples = section.count("samples", SAMPLES, least=256, most=1e6)
-    return {"findings": findings, "horizon": horizon, "shared": shared, "samples": samples}
+    bound = read_bound_below(section) or BOUND_BELOW
+    return {"findings": findings, "horizon": horizon, "shared": shared, "samples": samples, "bound_below": bound}
 
 
 def _in_both(first: "Findings", second: "Findings") -> str | None:

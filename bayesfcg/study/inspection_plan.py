@@ -9,14 +9,14 @@ from bayesfcg.inspection.planning.policy import ACTIONS, Costs, Limits, Policy
 from bayesfcg.inspection.planning.result import InspectionPlan
 from bayesfcg.inspection.pod.curves import POD
 from bayesfcg.prediction.component import Component
-from bayesfcg.study.objects import read_value
+from bayesfcg.study.objects import read_bound_below, read_value
 from bayesfcg.study.outcome import Outcome
 from bayesfcg.study.pod import read_pod
 from bayesfcg.study.section import Section
 
 _KEYS = (
     *("pod", "methods", "until", "inspections", "risk", "hazard", "hazard_per", "cycles_per_flight"),
-    *("action", "repair_above", "new_size", "costs", "minimise"),
+    *("action", "repair_above", "new_size", "costs", "minimise", "bound_below"),
 )
 
 
@@ -35,6 +35,7 @@ def read_plan(section: Section, fitted: POD | None, now: float) -> dict[str, Any
         "action": section.choice("action", ACTIONS, "repair"),
         "repair_above": section.number("repair_above", "length", 0.0),
         "new_size": read_value(section, "new_size", "length"),
+        "bound_below": read_bound_below(section),
     }
     if prices and "costs" not in section:
         raise section.error("the methods have a cost, so give costs = { repair, failure } too")

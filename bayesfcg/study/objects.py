@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import Any, TypeVar
 
 from bayesfcg._parameters import Parametric, Value
+from bayesfcg.reliability.estimates import check_bound_below
 from bayesfcg.study.distributions import read_distribution
 from bayesfcg.study.section import Section
 
@@ -63,3 +64,11 @@ def read_kind(section: Section, base: type[P], readers: Mapping[type, Callable[[
         return readers[kind](section)
     section.allow("kind", *keys_of(kind))
     return build(section, kind)
+
+
+def read_bound_below(section: Section) -> float | None:
+    """The probability below which a pf may be given as a bound, if the section sets it."""
+    if (bound := section.number("bound_below", default=None)) is not None:
+        with section.blame("bound_below"):
+            check_bound_below(bound)
+    return bound

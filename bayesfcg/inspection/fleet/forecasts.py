@@ -90,6 +90,7 @@ class Forecaster:
     horizon: float | None
     samples: int
     seed: int
+    bound_below: float
     learnt: SharedPosterior | None = field(default=None, repr=False)
 
     @property
@@ -140,7 +141,7 @@ class Forecaster:
         alive = np.flatnonzero(trajectories.ln_likelihood > POSSIBLE)
         lives = trajectories.present.ranked_life - model.age
         rows = alive[np.argsort(lives[alive])]
-        events = [Event.among(rows, int(np.sum(lives[rows] <= one)), self.cov) for one in aheads]
+        events = [Event.among(rows, int(np.sum(lives[rows] <= one)), self.cov, self.bound_below) for one in aheads]
         ranked = _Ranked(trajectories, rows, events[0].inside if events else 0)
         return Evaluation(sample.given(trajectories.ln_likelihood), events, ranked)
 
@@ -186,7 +187,11 @@ class Forecaster:
             return None
         first, last = np.searchsorted(present.ranked_life, [now, now + (ahead or 0)], side="right")
         rows = np.arange(first, len(sample.u))
-        pf = diagnosis(sample, Event.among(rows, int(last - first), self.cov)).estimate if ahead else None
+        pf = (
+            diagnosis(sample, Event.among(rows, int(last - first), self.cov, self.bound_below)).estimate
+            if ahead
+            else None
+        )
         if pf and not pf.settled:
             return None
         quantiles, typical = np.split(sample.quantile_rows(rows, np.append(SHARES, _EQUALLY_LIKELY)), [len(SHARES)])
@@ -231,12 +236,12 @@ class Forecaster:
             for values in (belief.remaining_lives(u), belief.sizes(u, np.array([belief.now])))
         )
         if ahead:
-            found = belief.failure_probability(belief.now + ahead, 2 * self.cov, seed, most=1000 * self.samples)
-            pf = (
-                Estimate(found.pf, found.cov)
-                if found.cov <= 0.5
-                else Estimate.unresolved(max(found.upper_bound, sampled))
+            found = belief.failure_probability(
+                belief.now + ahead, 2 * self.cov, seed, self.bound_below, most=1000 * self.samples
             )
+            pf = Estimate(found.pf, found.cov, found.is_bound)
+            if found.cov > 0.5 and not found.is_bound:
+                pf = Estimate.unresolved(max(found.upper_bound, sampled))
         effect = self.learnt.unknown_effect() if self.learnt else None
         return Forecast(lives, sizes, pf, list(belief.warnings), seed, effect)
 

@@ -26,6 +26,7 @@ from bayesfcg.inspection.updating.component import UpdatedComponent
 from bayesfcg.inspection.updating.inherited import inherited_warnings
 from bayesfcg.prediction.component import Component
 from bayesfcg.prediction.forecasts import check_cycles
+from bayesfcg.reliability.estimates import BOUND_BELOW, check_bound_below
 from bayesfcg.reliability.simulation import child_generator, whole_number
 
 SAMPLES = 768
@@ -92,6 +93,7 @@ def update_fleet(
     seed: int = 1,
     progress: Callable[[float], None] | None = None,
     executor: Executor = None,
+    bound_below: float = BOUND_BELOW,
 ) -> Fleet:
     """Update each component by its own results, and by what all of them show of the ``shared`` inputs.
 
@@ -112,13 +114,16 @@ def update_fleet(
         component's results depend on the seed and its own findings, not on the rest of the fleet.
     executor
         A `concurrent.futures` executor or a Dask client, to run the components. It does not change the results.
+    bound_below
+        A pf that is shown to lie below this may be given as this bound.
     """
     _check(component, cycles, horizon)
+    check_bound_below(bound_below)
     findings, progress = Findings.of(findings), progress or (lambda _: None)
     findings.check_measure(component.geometry)
     findings = findings.with_detections() if len(shared) else findings
     check_shared(component, shared, (one for history in findings.histories.values() for one in history))
-    forecaster = Forecaster(component.light, cycles, horizon, whole_number(samples, "samples", 256), seed)
+    forecaster = Forecaster(component.light, cycles, horizon, whole_number(samples, "samples", 256), seed, bound_below)
     names, faults = _by_record(findings, component, learns=bool(len(shared)))
     warnings, inference, of_learning = [*component.warnings, *inherited_warnings(component, names)], None, list[str]()
     if len(shared) and names:

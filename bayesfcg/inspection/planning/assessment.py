@@ -27,6 +27,7 @@ FIRST_POINTS, MOST_ROUNDS = 8192, 10
 _STEP_COV, _STEPS = 0.2, 120  # of the hazard curve
 _POINTS_FOR_THE_CURVE, _POINTS_FOR_FIRST_PERIODS = 100_000, 2**14
 _LEAST_HAZARD, _LEAST_SHARE = 2e-11, 1e-5  # a step below both, in a period and of the whole pf, is only bounded
+_DECISIVE_SHARE = 1e-3  # a step with more of the whole pf may have the largest hazard, and is resolved
 _MINOR = 0.25  # a first period whose hazard is below this share of the largest one is only bounded
 _BEFORE_STEPS = 4  # the events of an interval that come before its steps
 
@@ -79,7 +80,10 @@ class PlanAssessment:
         found = {i for i, own in enumerate(self._intervals) if not own.pf.settled}
         if with_curve:
             found |= {i for i, own in enumerate(self._intervals) if not all(step.settled for step in own.steps)}
-        if self.max_hazard.cov > 3 * COV and not all(one.is_bound for one in self.interval_pf):
+        bounded = (self.max_hazard.is_bound and self.max_hazard.settled) or all(
+            one.is_bound for one in self.interval_pf
+        )
+        if self.max_hazard.cov > 3 * COV and not bounded:
             peaks = [self.max_hazard in own for own in self.hazards]
             found |= {i for i, peak in enumerate(peaks) if peak or not any(peaks)}
         return found
@@ -119,8 +123,10 @@ class PlanAssessment:
 
     @cached_property
     def max_hazard(self) -> Estimate:
-        """The largest hazard per cycle. It is usually that just before an inspection or the horizon."""
-        return _largest([one for own in self.hazards for one in own if one]) or max(step.hazard for step in self.steps)
+        """The largest hazard per cycle, usually just before an inspection or the horizon; or a bound above that."""
+        if not (largest := _largest([one for own in self.hazards for one in own if one])):
+            return max(step.hazard for step in self.steps)
+        return max([largest, *(step.hazard for step in self.steps if step.hazard.is_bound and step.hazard.settled)])
 
     @cached_property
     def hazards(self) -> list[Hazards]:
@@ -143,7 +149,7 @@ class PlanAssessment:
         pairs = enumerate(zip(self.outcomes.intervals, self._intervals, strict=True))
         found = {i: self._at_once(interval, own) for i, (interval, own) in pairs if self._is_open(own)}
         bounds = {i: one.value if one.is_bound else one.value * (1 + 3 * one.cov) for i, one in found.items()}
-        return {i: bound for i, bound in bounds.items() if bound > self.max_hazard.value}
+        return {i: bound for i, bound in bounds.items() if bound > max(self.max_hazard.value, self.model.floors.hazard)}
 
     def _is_open(self, own: _Estimates) -> bool:
         """Not where the first step is that very period and has settled. A settled bound of 1 means no new cracks."""
@@ -230,9 +236,8 @@ class _Pursuit:
     def evaluate(self, sample: WeightedSample) -> Evaluation[ScheduleOutcomes]:
         """With all the events of the pursued intervals."""
         sample, outcomes = self._followed(sample)
-        least = _LEAST_SHARE * outcomes.pf
         largest = self.found.max_hazard.value if self.found else outcomes.pf / self.model.horizon
-        events = [event for i in self.pursued for event in self._events(outcomes.intervals[i], least, largest)]
+        events = [event for i in self.pursued for event in self._events(outcomes, outcomes.intervals[i], largest)]
         return Evaluation(sample, events, outcomes)
 
     def is_enough(self, last: Round[ScheduleOutcomes]) -> bool:
@@ -288,22 +293,31 @@ class _Pursuit:
             return np.insert(edges, 1, self.model.period)
         return edges
 
-    def _events(self, interval: Interval, least: float, largest: float) -> list[Event]:
+    def _events(self, outcomes: ScheduleOutcomes, interval: Interval, largest: float) -> list[Event]:
         edges, everyone = self._edges(interval), np.arange(len(interval.in_service))
-        floors = np.maximum(np.minimum(_LEAST_HAZARD * np.diff(edges) / self.model.period, least), NEGLIGIBLE)
+        floors = self._step_floors(outcomes, interval, np.diff(edges))
         steps = zip(itertools.pairwise(edges), floors.tolist(), strict=True)
         return [
             Event(everyone, interval.in_service, len(everyone), COV / 2),
-            window(interval, interval.start, interval.end, COV),
-            last_window(interval, 1.5 * COV),
+            window(interval, interval.start, interval.end, COV)._replace(floor=self.model.floors.pf),
+            last_window(interval, 1.5 * COV)._replace(floor=float(floors[-1])),
             self._at_once(interval, largest * max(self.model.horizon / _STEPS / self.model.period, _MINOR)),
             *(window(interval, a, b, _STEP_COV)._replace(floor=floor) for (a, b), floor in steps),
         ]
+
+    def _step_floors(self, outcomes: ScheduleOutcomes, interval: Interval, lengths: Array) -> Array:
+        """A step is only bounded where it is slight: beside the whole pf, or as a part of a bounded interval."""
+        floors = self.model.floors
+        slight = np.minimum(_LEAST_HAZARD * lengths / self.model.period, _LEAST_SHARE * outcomes.pf)
+        allowed = np.maximum(floors.pf, floors.hazard * lengths)
+        if outcomes.failures(interval).sum() >= floors.pf:
+            allowed = np.minimum(allowed, _DECISIVE_SHARE * outcomes.pf)
+        return np.maximum(slight, allowed)
 
     def _at_once(self, interval: Interval, least_hazard: float) -> Event:
         """Failure of a new crack in the first period. One that is older than a step has outlived any such spike."""
         ways, length = interval.of_new_cracks, min(self.model.period, interval.end - interval.start)
         if not len(ways.rows) or (not interval.start and self.model.service.age > self.model.horizon / _STEPS):
             return Event(ways.rows[:0], ways.chances[:0], 0, _STEP_COV, floor=1.0)
-        floor = max(least_hazard * length, NEGLIGIBLE)
+        floor = max(max(least_hazard, self.model.floors.hazard) * length, min(NEGLIGIBLE, self.model.floors.pf))
         return Event(ways.rows, ways.chances, ways.number_by(interval.start + length), 2 * COV, floor)

@@ -10,16 +10,19 @@ from bayesfcg._kernels import Array
 from bayesfcg._memory import release_freed_memory
 from bayesfcg.inspection.planning.assessment import COV, FIRST_POINTS, MOST_ROUNDS
 from bayesfcg.inspection.planning.cohorts import CohortsInStep, Interval, chunks_of
-from bayesfcg.inspection.planning.hazard import rates_at
+from bayesfcg.inspection.planning.hazard import WINDOW, rates_at
 from bayesfcg.inspection.planning.model import PlanModel
 from bayesfcg.inspection.planning.outcomes import last_window, window
 from bayesfcg.inspection.planning.policy import MOST_INSPECTIONS, Limits, Schedule, Visit
+from bayesfcg.reliability.estimates import Event
 from bayesfcg.reliability.refinement import Budget, Evaluation, Round, Sampler
 from bayesfcg.reliability.weighted_sample import WeightedSample
 
 AIM = 0.88
 """The share of a limit that a search aims at, which leaves room for its own error."""
 
+_COV = 1.4 * COV  # of the least certain interval. The schedule is then checked on fresh points.
+_WELL_BELOW = 0.4  # of a limit
 _FEWEST_POINTS = 5  # behind a hazard that calls for an inspection; one failure in a short window would call for any
 
 
@@ -34,8 +37,6 @@ def latest_schedule(
     model: PlanModel, method: str, limits: Limits, sampler: Sampler, progress: Callable[[float], None]
 ) -> Latest:
     """Search on each round's points, and turn the sampling toward the intervals that this gives, until they hold."""
-    # The last interval may be short, and its risk far below the limit.
-    least = 0.01 * min(limits.risk or 1, (limits.hazard or 1) * model.horizon / limits.period / 1e4)
 
     def evaluate(sample: WeightedSample) -> Evaluation[Latest]:
         cohorts = CohortsInStep(model, chunks_of(sample.u, sampler.rng))
@@ -44,19 +45,36 @@ def latest_schedule(
         schedule, intervals = cohorts.schedule, cohorts.intervals(model.horizon)
         del cohorts  # their cracks fill much memory
         release_freed_memory()
-        events = [window(one, one.start, one.end, COV) for one in intervals if limits.risk]
-        events += [last_window(one, COV) for one in intervals if limits.hazard]
+        intervals = intervals[:-1] or intervals  # the last sets no inspection, and may be too short to resolve
+        events = [_risk_event(one, limits.risk, sample.weights) for one in intervals if limits.risk]
+        events += [
+            _hazard_event(one, limits.hazard / limits.period, sample.weights) for one in intervals if limits.hazard
+        ]
         sampler.forget()  # each round has its own schedule
-        return Evaluation(sample, [event._replace(floor=least) for event in events], Latest(schedule, workable))
+        return Evaluation(sample, events, Latest(schedule, workable))
 
     def is_enough(last: Round[Latest]) -> bool:
         progress(last.number / MOST_ROUNDS)
-        sure = [one.cov <= 1.2 * COV or one.value <= least for one in last.estimates]
+        sure = [one.settled for one in last.estimates]
         if not last.details.workable:  # then it is enough to know the start of the trouble
             sure = [one.cov <= 5 * COV for one in last.estimates[:2]]
         return last.number > 2 and last.trusted and all(sure)
 
-    return sampler.refine(evaluate, Budget(FIRST_POINTS, min(2**16, 2**22 // model.dimension), 8), is_enough).details
+    return sampler.refine(
+        evaluate, Budget(FIRST_POINTS // 2, min(2**16, 2**22 // model.dimension), 8), is_enough
+    ).details
+
+
+def _risk_event(interval: Interval, limit: float, weights: Array) -> Event:
+    """A risk that is shown to lie well below its limit sets no inspection."""
+    floor = _WELL_BELOW * limit * float(weights @ interval.in_service)
+    return window(interval, interval.start, interval.end, _COV)._replace(floor=floor)
+
+
+def _hazard_event(interval: Interval, limit: float, weights: Array) -> Event:
+    """The same for a ``limit`` per cycle. The hazard may rise within the window, which leaves it less room."""
+    floor = _WELL_BELOW**2 * limit * WINDOW * (interval.end - interval.start) * float(weights @ interval.in_service)
+    return last_window(interval, _COV)._replace(floor=floor)
 
 
 def _inspect_in_time(cohorts: CohortsInStep, horizon: float, weights: Array, method: str, limits: Limits) -> bool:

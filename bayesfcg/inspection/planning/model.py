@@ -14,7 +14,7 @@ from bayesfcg.engine.renewal import Renewal
 from bayesfcg.engine.service_model import ServiceModel, Trajectories
 from bayesfcg.engine.terms import POSSIBLE, Detected, Restart
 from bayesfcg.inspection.findings import RESTARTS
-from bayesfcg.inspection.planning.policy import ACTIONS, Policy
+from bayesfcg.inspection.planning.policy import ACTIONS, Floors, Policy
 from bayesfcg.prediction.component import Component
 
 _PLANNED = "planned restart"
@@ -39,17 +39,19 @@ class PlanModel:
     policy: Policy
     horizon: float
     period: float
+    floors: Floors
     ordered: bool
     program: float
 
     @classmethod
-    def of(cls, part: Component, policy: Policy, horizon: float, period: float) -> Self:
+    def of(cls, part: Component, policy: Policy, horizon: float, period: float, floors: Floors) -> Self:
         """For a new part or an updated one."""
         service, result, load = part.belief.model.for_sampling(), ACTIONS[policy.action], part.load
         renewal = Renewal(service.part, Restart(RESTARTS[result], policy.new_size)) if result else None
         variables = service.variables.extended(_PLANNED, renewal.variables.blocks if renewal else ())
         service = replace(service, variables=variables).with_curves(policy.methods.values())
-        return cls(service, renewal, policy, horizon, period, load.sequential, load.period if load.sequential else 0.0)
+        program = load.period if load.sequential else 0.0
+        return cls(service, renewal, policy, horizon, period, floors, load.sequential, program)
 
     @property
     def dimension(self) -> int:

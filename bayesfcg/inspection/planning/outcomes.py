@@ -3,6 +3,7 @@
 import itertools
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -48,7 +49,7 @@ class ScheduleOutcomes:
         """The probability of each way to fail within an interval."""
         return interval.failures.masses(self.weights, interval.end)
 
-    @property
+    @cached_property
     def pf(self) -> float:
         """The probability of failure by the horizon."""
         return float(sum(self.failures(one).sum() for one in self.intervals))

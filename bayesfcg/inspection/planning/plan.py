@@ -35,6 +35,7 @@ def plan_inspections(
     action: str = "repair",
     repair_above: float = 0.0,
     progress: Callable[[float], None] | None = None,
+    bound_below: float | None = None,
 ) -> InspectionPlan:
     """Assess the given ``inspections``, or find a schedule, from now ``until`` cycles from new.
 
@@ -56,6 +57,9 @@ def plan_inspections(
         growth parameters and stress. Or it is taken out, to ``"replace"`` it or to ``"retire"`` it.
     new_size
         The crack size after a repair or a replacement, in mm. By default, as when new.
+    bound_below
+        A pf that is shown to lie below this may be given as this bound: by default a thousandth of the limit, or 1e-10
+        where there is none.
     """
     policy = Policy(pod if isinstance(pod, Mapping) else {"": pod}, action, new_size, repair_above)
     period = part.peak_period if period is None else period
@@ -65,7 +69,7 @@ def plan_inspections(
     check_plan(now, until, inspections, limits, minimise)
     check_costs(costs, policy, minimise)
     _check_policy(policy, part)
-    model = PlanModel.of(part, policy, until - now, limits.period)
+    model = PlanModel.of(part, policy, until - now, limits.period, limits.floors(bound_below))
     planner = Planner.of(model, part.belief, seed, progress or (lambda _: None))
     if minimise:
         assert costs

@@ -12,6 +12,7 @@ from bayesfcg._kernels import Array
 from bayesfcg._parameters import Value
 from bayesfcg.errors import InputError, suggest
 from bayesfcg.inspection.pod.curves import POD
+from bayesfcg.reliability.estimates import BOUND_BELOW, check_bound_below
 
 ACTIONS = {"repair": "repaired", "replace": "replaced", "retire": None}
 """What may be done to a part in which a crack is found, and the `Inspection` result that it amounts to."""
@@ -89,6 +90,13 @@ class Costs:
         return np.power(1 + self.discount_rate, -np.asarray(cycles) / (self.cycles_per_year or 1))
 
 
+class Floors(NamedTuple):
+    """A ``pf``, and a ``hazard`` per cycle, that may be given as a bound once a risk is shown to lie below it."""
+
+    pf: float
+    hazard: float
+
+
 @dataclass(frozen=True)
 class Limits:
     """The largest pf of any interval, and the largest ``hazard`` in a period of so many cycles. Either may be None."""
@@ -103,6 +111,14 @@ class Limits:
                 raise InputError(f"{name} must be at least {LEAST_LIMIT:g} and below 1, not {limit:g}")
         if not 0 < self.period < math.inf:
             raise InputError(f"a flight or another period must have a positive number of cycles, not {self.period:g}")
+
+    def floors(self, bound_below: float | None) -> "Floors":
+        """A risk that is a thousandth of its limit decides nothing, unless ``bound_below`` asks for more or less."""
+        if bound_below is not None:
+            check_bound_below(bound_below)
+            return Floors(bound_below, 0.0)
+        least = min((limit for limit in (self.risk, self.hazard) if limit), default=None)
+        return Floors(least / 1000 if least else BOUND_BELOW, (self.hazard or 0.0) / 1000 / self.period)
 
     def __bool__(self) -> bool:
         return self.risk is not None or self.hazard is not None

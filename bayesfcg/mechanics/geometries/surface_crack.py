@@ -18,15 +18,20 @@ from bayesfcg.mechanics.profiles import NO_PROFILE, Profile, StressProfile, surf
 _TOE_DEPTH = 0.15  # mm, at which Mk is taken for the ends of the crack
 
 
-def toe_factors(z: float, length: float) -> tuple[float, float]:
-    """Mk of BS 7910 in tension and in bending, at a depth and for an attachment length over the thickness."""
-    pulled, bent = min(length, 2.0), min(length, 1.0)
-    if z <= 0.05 * pulled**0.55:
-        membrane = 0.51 * pulled**0.27 * z**-0.31
-    else:
-        membrane = 0.83 * z ** (-0.15 * pulled**0.46 if length <= 2 else -0.2)
-    bending = 0.45 * bent**0.21 * z**-0.31 if z <= 0.03 * bent**0.55 else 0.68 * z ** (-0.19 * bent**0.21)
-    return max(membrane, 1.0), max(bending, 1.0)
+def toe_in_tension(ln_z: float, ln_length: float) -> float:
+    """Mk of BS 7910, from the logarithms of a depth and of an attachment length over the thickness."""
+    ln_pulled = min(ln_length, np.log(2.0))
+    if ln_z <= np.log(0.05) + 0.55 * ln_pulled:
+        return max(0.51 * np.exp(0.27 * ln_pulled - 0.31 * ln_z), 1.0)
+    return max(0.83 * np.exp(ln_z * (-0.15 * np.exp(0.46 * ln_pulled) if ln_length <= np.log(2.0) else -0.2)), 1.0)
+
+
+def toe_in_bending(ln_z: float, ln_length: float) -> float:
+    """The same in bending."""
+    ln_bent = min(ln_length, 0.0)
+    if ln_z <= np.log(0.03) + 0.55 * ln_bent:
+        return max(0.45 * np.exp(0.21 * ln_bent - 0.31 * ln_z), 1.0)
+    return max(0.68 * np.exp(ln_z * -0.19 * np.exp(0.21 * ln_bent)), 1.0)
 
 
 @dataclass(frozen=True)
@@ -75,8 +80,11 @@ class SurfaceCrack(PartThroughCrack):
             return tip_factor(a, deep, deep * deep_slope / 2, p), surface_factor(a, ends, ends * end_slope / 2, p)
         deep_m = deep_b = end_m = end_b = 1.0
         if p.attachment_length > 0:
-            deep_m, deep_b = toe_factors(x, p.attachment_length / p.thickness)
-            end_m, end_b = toe_factors(min(a, _TOE_DEPTH) / p.thickness, p.attachment_length / p.thickness)
+            ln_deep, ln_ends = np.log(x), np.log(min(a, _TOE_DEPTH) / p.thickness)
+            ln_length = np.log(p.attachment_length / p.thickness)
+            deep_m, end_m = toe_in_tension(ln_deep, ln_length), toe_in_tension(ln_ends, ln_length)
+            if p.bending > 0:
+                deep_b, end_b = toe_in_bending(ln_deep, ln_length), toe_in_bending(ln_ends, ln_length)
         at_a = (1 - p.bending) * deep_m + p.bending * deep_b * (1 - x * deep_slope)
         return deep * max(at_a, 0.0), ends * ((1 - p.bending) * end_m + p.bending * end_b * (1 - x * end_slope))
 
