@@ -7,6 +7,7 @@ Plain numbers are in mm, MPa, kN, MPa·√m and mm/cycle. Each name is imported 
 import lazy_loader
 
 from bayesfcg._display import use_views
+from bayesfcg._home import use_writable_caches
 from bayesfcg._version import __version__ as __version__
 
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
@@ -19,3 +20,4 @@ def _view_of(result: object) -> object:
 
 
 use_views(_view_of)
+use_writable_caches()

@@ -3,7 +3,8 @@
 Numba chooses the folder: beside the source, or in the user's cache if the installation is read-only. Its own index of
 that folder has two faults. It misses a change in a kernel that another file's kernel calls, and two processes that
 start together can number different signatures alike, and later load each other's code. So here each entry has a file
-that is named by a digest of all that it depends on.
+that is named by a digest of all that it depends on. It starts with a checksum, since damaged machine code would crash
+the process that loaded it.
 """
 
 import contextlib
@@ -36,19 +37,27 @@ class _Entries:
     """Takes the place of Numba's ``IndexDataCacheFile``."""
 
     def __init__(self, index: Any, modules: tuple[str, ...]) -> None:
-        self._load, self._save, self._stem = index._load_data, index._save_data, index._index_name.removesuffix(".nbi")
+        self._path, self._stem = index._data_path, index._index_name.removesuffix(".nbi")
+        self._dump, self._open = index._dump, index._open_for_write
         self._source = numba.__version__, _stamps(*modules)
 
-    def _name(self, key: Any) -> str:
-        return f"{self._stem}.{hashlib.sha256(repr((key, self._source)).encode()).hexdigest()[:20]}.nbc"
+    def _file(self, key: Any) -> str:
+        return self._path(f"{self._stem}.{hashlib.sha256(repr((key, self._source)).encode()).hexdigest()[:24]}.nbc")
 
     def load(self, key: Any) -> Any:
-        with contextlib.suppress(OSError, EOFError, pickle.UnpicklingError):
-            return self._load(self._name(key))
+        with contextlib.suppress(OSError):
+            content = Path(self._file(key)).read_bytes()
+            if content[:4] == _checksum(content[4:]):
+                return pickle.loads(content[4:])
 
     def save(self, key: Any, data: Any) -> None:
-        with contextlib.suppress(OSError):  # a full disk costs only time
-            self._save(self._name(key), data)
+        content = self._dump(data)
+        with contextlib.suppress(OSError), self._open(self._file(key)) as file:  # a full disk costs only time
+            file.write(_checksum(content) + content)
+
+
+def _checksum(content: bytes) -> bytes:
+    return zlib.crc32(content, 1).to_bytes(4)  # it starts from 1, so that a file of zeros does not pass
 
 
 @functools.cache

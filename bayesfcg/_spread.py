@@ -9,6 +9,8 @@ from typing import Any, TypeAlias, TypeVar
 
 from threadpoolctl import ThreadpoolController
 
+from bayesfcg._dask import ClusterWatch
+from bayesfcg._version import code_digest
 from bayesfcg.errors import InputError
 
 Executor: TypeAlias = Any
@@ -30,8 +32,10 @@ def spread(
     if executor is None:
         yield from (_run(task, item) for item in items)
         return
+    result: Callable[[Future[Result]], Result] = Future.result
     if hasattr(executor, "get_executor"):
-        executor = executor.get_executor(pure=False)
+        executor = ClusterWatch(executor)
+        result = executor.result
     if not hasattr(executor, "submit"):
         raise InputError(f"executor must be a concurrent.futures executor or a Dask client, not {executor!r}")
     call = functools.partial(task) if isinstance(executor, ThreadPoolExecutor) else _packed(task)
@@ -41,10 +45,10 @@ def spread(
             for item in items:
                 waiting.append(executor.submit(call, item))
                 if len(waiting) >= ahead:
-                    yield waiting.popleft().result()
+                    yield result(waiting.popleft())
                     ahead = min(ahead + 1, _MOST_AHEAD)
             while waiting:
-                yield waiting.popleft().result()
+                yield result(waiting.popleft())
     finally:
         for future in waiting:
             future.cancel()
@@ -60,10 +64,12 @@ def _packed(task: Callable[[Item], Result]) -> Any:
     """The task as bytes that travel with every item, so that no worker holds anything that another lacks."""
     import cloudpickle
 
-    return functools.partial(_run_packed, cloudpickle.dumps(task))
+    return functools.partial(_run_packed, cloudpickle.dumps(task), code_digest())
 
 
-def _run_packed(packed: bytes, item: Any) -> Any:
+def _run_packed(packed: bytes, digest: str, item: Any) -> Any:
+    if digest != code_digest():
+        raise InputError("a worker runs other code of bayesfcg than this process; install the same, and restart it")
     return _run(_unpacked(packed), item)
 
 

@@ -11,6 +11,7 @@ from typing import Annotated
 import typer
 
 from bayesfcg._console import quiet_libraries, say
+from bayesfcg._interrupt import ending_on_interrupt
 from bayesfcg._version import __version__
 from bayesfcg.errors import InputError, gathered, printable
 
@@ -148,8 +149,9 @@ def main() -> None:
     """Exit with 0 on success, 2 on bad input and 1 on any other failure."""
     gc.set_threshold(100_000)  # the default would spend a second on the objects that the imports make
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads would spin on the kernels' cores
+    os.environ["MPLBACKEND"] = "agg"  # a notebook passes on its own, which this environment may lack
     try:
-        with quiet_libraries():
+        with ending_on_interrupt(), quiet_libraries():
             app()
     except InputError as error:
         say(f"error: {error}")

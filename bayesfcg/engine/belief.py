@@ -31,7 +31,7 @@ class Belief:
     particles: Particles | None = None
 
     @classmethod
-    def updated(cls, model: ServiceModel, samples: int, seed: int) -> Self:
+    def updated(cls, model: ServiceModel, samples: int, seed: int, progress: Progress | None = None) -> Self:
         """Carry particles from the prior to the posterior, in those variables that the record bears on."""
         samples = min(whole_number(samples, "samples", 256), max(_MOST_NUMBERS // model.dimension, 2048))
         rng = child_generator(seed, 1)
@@ -40,7 +40,8 @@ class Belief:
             return model.ln_likelihood(model.filled(informed))
 
         u = over_samples(lambda points: points, len(model.informed), 2 * samples, seed)
-        found = temper(Particles(u, in_chunks(ln_likelihood, u)), ln_likelihood, samples, rng)
+        prior = Particles(u, in_chunks(ln_likelihood, u))
+        found = temper(prior, ln_likelihood, samples, rng, progress=progress or (lambda _: None))
         if found.ln_likelihood.min() <= POSSIBLE:
             raise InputError(
                 "the model finds this history impossible: no part that it allows gives these results "

@@ -33,7 +33,7 @@ class Fluctuation(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Cycles:
+class LoadCycles:
     """All kinds of cycle of a load, as ``rows`` like those of `Load.levels`. A cache knows it by its identity."""
 
     rows: Array
@@ -61,7 +61,7 @@ class Load(Parametric):
         factor = getattr(self, "multiplier", 1.0) if self.proportional else 1.0
         return (self, 1.0) if np.all(factor == 1) else (self._with(multiplier=1.0), factor)
 
-    def spectrum(self) -> Cycles | None:
+    def spectrum(self) -> LoadCycles | None:
         """What the `levels` of an `unscaled` load stand for, if it is evenly mixed and the same in every part."""
         return None
 

@@ -12,7 +12,7 @@ from bayesfcg._kernels import Array
 from bayesfcg._parameters import Value, is_random, median, number_list, parameter, records, setting
 from bayesfcg.errors import InputError, suggest, unsafe
 from bayesfcg.loads._process import GRID, BlockProcess, autoregress, block_ends, tabulate
-from bayesfcg.loads.base import Cycles, Damage, Fluctuation, Load
+from bayesfcg.loads.base import Damage, Fluctuation, Load, LoadCycles
 from bayesfcg.loads.schedule import EXTREMES, Peaks, Schedule
 from bayesfcg.reliability.simulation import whole_number
 
@@ -109,7 +109,7 @@ class MarkovLoad(Load):
         usable = 0 < rates[np.searchsorted(GRID, 3.0)] > rates[0]
         process = BlockProcess.of(self._ranges, rates if usable else self._ranges**3, self._ends, self._length)
         rows = np.broadcast_arrays(np.minimum(self._ranges, process.ranges[-1]), typical.ratio, softmax(-(GRID**2) / 2))
-        return self._with(_process=process, _cycles=Cycles(np.column_stack(rows)))
+        return self._with(_process=process, _cycles=LoadCycles(np.column_stack(rows)))
 
     def fluctuation(self, damage: Damage) -> Fluctuation | None:
         if self._model == "random-variable" or self._length == math.inf:
@@ -152,7 +152,7 @@ class MarkovLoad(Load):
         ranges = self._own(ranges) * np.reshape(self.multiplier, (-1, 1))
         return np.stack(np.broadcast_arrays(ranges, np.reshape(self.ratio, (-1, 1)), shares), axis=-1)
 
-    def spectrum(self) -> Cycles | None:
+    def spectrum(self) -> LoadCycles | None:
         alike = np.ndim(self.ratio) == 0 and np.all(self._power == 1)
         return self._cycles if self._model == "mean" and alike else None
 

@@ -9,7 +9,7 @@ import numpy as np
 from bayesfcg._kernels import Array
 from bayesfcg._parameters import Value, number_list, parameter, setting
 from bayesfcg.errors import InputError, imprecise
-from bayesfcg.loads.base import QUANTITIES, Cycles, Load
+from bayesfcg.loads.base import QUANTITIES, Load, LoadCycles
 from bayesfcg.loads.rainflow import rainflow
 from bayesfcg.loads.retardation import Retardation
 from bayesfcg.loads.schedule import Schedule
@@ -43,8 +43,8 @@ class _Program(Load):
         return _gathered(self._blocks)
 
     @cached_property
-    def _cycles(self) -> Cycles:
-        return Cycles(self._blocks / [1, 1, self.period])
+    def _cycles(self) -> LoadCycles:
+        return LoadCycles(self._blocks / [1, 1, self.period])
 
     @cached_property
     def _schedule(self) -> Schedule | None:
@@ -72,7 +72,7 @@ class _Program(Load):
         levels[..., 0] *= np.reshape(self.multiplier, (-1, 1))
         return levels
 
-    def spectrum(self) -> Cycles | None:
+    def spectrum(self) -> LoadCycles | None:
         return None if self.sequential else self._cycles
 
     @property

@@ -129,7 +129,7 @@ def _next_count(walk: Walk, sizes: Row) -> float:
 def _begin(crack: Crack, walk: Walk, material: Material, blocks: Blocks, growing: Tips) -> None:
     walk.mode, walk.lean, walk.stride, walk.instability = GOES_ON, 1.0, first_stride(walk), material.instability
     walk.block = count_up_to(blocks.ends, -walk.origin)
-    walk.onset, walk.caution = np.inf, 1.0
+    walk.onset, walk.caution, walk.steepness = np.inf, 1.0, 1.0
     for index in range(len(growing.a)):
         growing.a[index] = growing.c[index] = 0.0
     if walk.x >= walk.x_end or walk.y >= walk.y_end:

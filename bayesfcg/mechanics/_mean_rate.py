@@ -22,7 +22,7 @@ WIDTH = 1 / 32
 NODES, SIZES = 448, 64
 _LN_LEAST_DK = np.log(0.01)  # of the largest cycle, MPa·√m. The last node is at 12,000.
 _LN_LEAST_SIZE, _SIZE_STEP = -7.0, 0.25  # mm, from 0.001 to 6,000
-_ROUGHEST = 0.1  # the second difference of ln(rate) over the nodes that is still interpolated
+_ROUGHEST = 0.04  # the second difference of ln(rate) over the nodes that is still interpolated
 _MOST_BY_SIZE = 0.1  # the change of ln(rate) from one size to the next that is still interpolated
 
 # A table is one row. It starts with these numbers, and goes on with the fields of `_Spectrum` and `_AtOneSize`.

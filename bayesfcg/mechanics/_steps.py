@@ -126,5 +126,5 @@ def steer(walk: Walk, dimensions: int, kinked: bool) -> None:
     k, last = max(abs(walk.k_a), abs(walk.k_c)), max(abs(walk.last_k_a), abs(walk.last_k_c))
     slope = abs(np.log(k / last)) / ((walk.width + walk.last_width) / 2) if last > 0 else 0.0
     walk.last_k_a, walk.last_k_c, walk.last_width = walk.k_a, walk.k_c, walk.width
-    longest = walk.step / (min(slope / 0.6, 30.0) if slope > 0.6 else 1.0)
-    walk.stride = min(walk.stride * (1 + 6 * walk.early_step), longest)
+    walk.steepness = min(slope / 0.6, 30.0) if slope > 0.6 else 1.0
+    walk.stride = min(walk.stride * (1 + 6 * walk.early_step), walk.step / walk.steepness)

@@ -19,6 +19,7 @@ _REAL = (
     *("stress", "scale"),  # the stress that acts now, and the factor on the load
     *("step", "early_step", "stride"),  # the longest step; the like for the ramp of the first steps; the next step
     "caution",  # a factor on the next step, which is small while the direction of growth is uncertain
+    "steepness",  # how many times faster K changes with the size than is usual, but at least 1
     *("lean", "last_lean", "last_k_a", "last_k_c", "last_width"),  # x's growth per unit of step; the last step's
     *("width", "done", "x_step", "ease"),  # this step, the share of it that is over, its start, and 1 / resistance
     *("a", "c", "k_a", "k_c", "residual_a", "residual_c", "mean_a", "mean_c"),  # in the middle of the step

@@ -11,7 +11,7 @@ from bayesfcg._kernels import Array, kernel, over_rows
 from bayesfcg._parameters import Value, matrix
 from bayesfcg._shortcuts import Shortcut
 from bayesfcg.loads import Load
-from bayesfcg.loads.base import Cycles, damaging_range
+from bayesfcg.loads.base import LoadCycles, damaging_range
 from bayesfcg.mechanics._crack import (
     Addresses,
     Batch,
@@ -124,7 +124,7 @@ class Cracks:
             residual_stress=matrix([residual.stress]),
         )
 
-    def tabulating(self, cycles: Cycles | None) -> Self:
+    def tabulating(self, cycles: LoadCycles | None) -> Self:
         """With a table of the mean rate under these cycles, if that pays. A residual stress would move each ratio."""
         many = MANY_FOR_A_QUADRATURE if self.smooth and self.dimensions == 1 else MANY_LEVELS
         if cycles is None or self.residual or self.levels.shape[1] <= many or not Shortcut.RATE_TABLE.on:

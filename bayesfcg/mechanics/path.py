@@ -13,7 +13,7 @@ KNOTS = 192
 """The most that a crack may have. Growth by a factor of 150 under a steady load takes about 60."""
 
 TOLERANCE = 5e-4
-"""The error of ln a and of ln c between knots. It is about that of the march itself within one of its steps."""
+"""The error of ln a and of ln c between knots, and less where K is steep. It is about that of the march itself."""
 
 LONGEST = 1e15
 """The cycles for which a crack that never fails is followed."""
@@ -37,7 +37,7 @@ def keep_knot(walk: Walk, knots: Row) -> None:
         share = (knots[last] - knots[first]) / (walk.now - knots[first])
         off_a = knots[first + 1] + share * (walk.x - walk.x0 - knots[first + 1]) - knots[last + 1]
         off_c = knots[first + 2] + share * (walk.y - knots[first + 2]) - knots[last + 2]
-        walk.deviation += max(abs(off_a), abs(off_c))
+        walk.deviation += max(abs(off_a), abs(off_c)) * walk.steepness
         if walk.deviation <= TOLERANCE * (1 + walk.thinnings) ** 2:
             count -= 1
         else:

@@ -37,7 +37,7 @@ class PowerLawGrowth(SmoothGrowth):
 
     @cached_property
     def _arguments(self) -> tuple[Array, float, float, Array, Array, Array]:
-        """The table, its lowest ln a, the tolerance, each crack's rate over that of the table, and its start and end."""
+        """The table, its lowest ln a and its tolerance; and each crack's relative rate, start and end."""
         cracks, top = self.cracks, float(np.log(min(self.largest, _LARGEST)))
         rows = (1.0, *cracks.law_rows[0, 1:]), tuple(cracks.geometry_rows[0])
         table = _table(cracks.law, cracks.geometry, *rows, top, cracks.geometry.version)

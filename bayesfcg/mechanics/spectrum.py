@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 
 from bayesfcg._kernels import Array
-from bayesfcg.loads.base import Cycles
+from bayesfcg.loads.base import LoadCycles
 from bayesfcg.mechanics import _mean_rate as table
 from bayesfcg.mechanics.formula import Formula
 
@@ -31,7 +31,7 @@ class Spectrum:
 
     @classmethod
     @functools.lru_cache(maxsize=16)
-    def of(cls, cycles: Cycles, by_ratio: bool) -> Self:
+    def of(cls, cycles: LoadCycles, by_ratio: bool) -> Self:
         """Each cycle is split between its two nearest bins, so that the sums of Δσ³ and of Δσ³ ln Δσ are kept."""
         ranges, ratios, shares = cycles.rows[cycles.rows[:, 0] > _NOTHING * cycles.rows[:, 0].max()].T
         ln_spans = np.log(1 - ratios) if by_ratio else np.zeros(len(ratios))

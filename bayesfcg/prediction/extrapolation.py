@@ -15,6 +15,7 @@ NOTABLE = 0.02
 
 _MORE_TESTS = "Add tests that cover the service conditions."
 _STATIONS = 25
+_MOST_CYCLES = 2**16  # parts times levels of load at a station, which bounds the memory
 _MINOR = 0.05  # the share of the parts that may lie outside a range unremarked
 
 
@@ -38,14 +39,15 @@ class Exposure:
     @classmethod
     @np.errstate(all="ignore")
     def of(cls, parts: Parts, chosen: np.ndarray) -> Self:
-        """Follow the ``chosen`` parts, which grow, to their failure."""
-        stages, reached = [], chosen
+        """Follow the ``chosen`` parts, which grow, to their failure; under very many levels only the first of them."""
+        levels = np.array(parts.load.unscaled()[0].levels(), float, order="C")
+        stages, reached, rows = [], chosen, np.flatnonzero(chosen)[: max(_MOST_CYCLES // levels.shape[1], 32)]
         stage: Parts | None = parts
         while stage is not None:
             reached = reached & (stage.initial_size > 0) & (stage.initial_size < stage.final_size)
-            stages.append(_stations(stage, reached, parts.cracks.dimensions))
+            stages.append(_stations(stage, levels, reached, rows, parts.cracks.dimensions))
             stage = stage.afterwards
-        dk, ratio, growth, time = (np.concatenate(one).swapaxes(0, 1)[chosen] for one in zip(*stages, strict=True))
+        dk, ratio, growth, time = (np.concatenate(one).swapaxes(0, 1) for one in zip(*stages, strict=True))
         return cls(dk, ratio, growth, np.nan_to_num(time / time.sum(axis=1, keepdims=True)))
 
     def span(self, values: Array) -> tuple[Array, Array]:
@@ -63,19 +65,21 @@ class Exposure:
         return float(np.mean(np.sum(self.time * np.sum(self.growth * ((values < low) | (values > high)), axis=2), 1)))
 
 
-def _stations(parts: Parts, chosen: np.ndarray, tips: int) -> tuple[Array, Array, Array, Array]:
-    """The fields of `Exposure`, stations first and with time in cycles, on a straight line in ln a and ln c."""
-    cracks = replace(parts.cracks, levels=np.array(parts.load.unscaled()[0].levels(), float, order="C"))
+def _stations(
+    parts: Parts, levels: Array, chosen: np.ndarray, rows: np.ndarray, tips: int
+) -> tuple[Array, Array, Array, Array]:
+    """The fields of `Exposure` for some ``rows``, stations first and in cycles, on a straight line in ln a and ln c."""
+    cracks = replace(parts.cracks, levels=levels)
     first, last = (
         np.where(chosen[:, None], np.minimum(one, 1e9), 1.0) for one in (parts.initial_state, parts.final_state)
     )
     states = np.geomspace(first, np.maximum(last * (1 - 1e-9), first), _STATIONS)
-    dk, ratio, rates = np.array([cracks.cycles_at(state) for state in states]).swapaxes(0, 1)
-    speeds = rates / states[..., None]
+    dk, ratio, rates = np.stack([np.array(cracks.cycles_at(state))[:, rows] for state in states], axis=1)
+    speeds = rates / states[:, rows, :, None]
     total = speeds.sum(axis=(2, 3))
-    reached = np.logical_and.accumulate(total > 0, axis=0) & chosen
+    reached = np.logical_and.accumulate(total > 0, axis=0) & chosen[rows]
     growth = np.where(reached[..., None, None], speeds / total[..., None, None], 0.0)
-    time = np.where(reached, np.log(last / first).sum(axis=1) / total, 0.0)
+    time = np.where(reached, np.log(last / first)[rows].sum(axis=1) / total, 0.0)
     time[[0, -1]] /= 2
     padding = ((0, 0), (0, 0), (0, tips - cracks.dimensions), (0, 0))
     dk, ratio, growth = (np.pad(one, padding).reshape(*total.shape, -1) for one in (dk, ratio, growth))

@@ -46,6 +46,7 @@ class PartDistribution:
     inputs: Inputs
     variables: Variables
     material: np.ndarray
+    shared: Shared
     flaw: FlawPosterior | None = None
     screening: JointScreening | None = None
 
@@ -62,7 +63,7 @@ class PartDistribution:
             screened = None
         variables = _variables(component, inputs, flaw)
         material = variables.columns(lambda one: one.scope == Scope.MATERIAL)
-        found = cls(component, inputs, shared.widened(variables), material, flaw)
+        found = cls(component, inputs, shared.widened(variables), material, shared, flaw)
         found = found._screened(screened) if screened else found
         if shared.posterior and shared.priors != found.priors(shared):
             raise InputError("a fleet has learnt this part's shared inputs, so their distributions cannot be changed")

@@ -18,8 +18,14 @@ def sensitivity(part: "Component", samples: int = 8192, seed: int = 1) -> reliab
     return indices_of(part.lives, part, samples, seed)
 
 
-def indices_of(lives: Callable[[Array], Array], part: "Component", samples: int, seed: int) -> reliability.SobolIndices:
+def indices_of(
+    lives: Callable[[Array], Array],
+    part: "Component",
+    samples: int,
+    seed: int,
+    progress: Callable[[float], None] | None = None,
+) -> reliability.SobolIndices:
     """`sensitivity`, with a stand-in for the part's own lives."""
     groups = merged(part.variables, part.inputs.links)
     space = reliability.StandardNormal(part.dimension)
-    return reliability.sobol_indices(lambda u: np.log(lives(u)), space, groups, samples, seed)
+    return reliability.sobol_indices(lambda u: np.log(lives(u)), space, groups, samples, seed, progress)

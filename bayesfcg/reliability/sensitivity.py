@@ -12,7 +12,7 @@ from bayesfcg.errors import InputError
 from bayesfcg.reliability.joint import Joint
 from bayesfcg.reliability.limit_state import Function, LimitState, RandomVariables
 from bayesfcg.reliability.line_sampling import normal_points
-from bayesfcg.reliability.simulation import child_generator, whole_number
+from bayesfcg.reliability.simulation import Progress, child_generator, whole_number
 
 _BATCHES = 16
 
@@ -41,7 +41,12 @@ class SobolIndices(Shown):
 
 
 def sobol_indices(
-    model: Function, variables: RandomVariables, groups: Sequence[str] | None = None, samples: int = 8192, seed: int = 1
+    model: Function,
+    variables: RandomVariables,
+    groups: Sequence[str] | None = None,
+    samples: int = 8192,
+    seed: int = 1,
+    progress: Progress | None = None,
 ) -> SobolIndices:
     """Estimate Sobol indices by the formulas of Saltelli and others (2010), the largest total first.
 
@@ -76,6 +81,8 @@ def sobol_indices(
         values[batch, :2] = state(a), state(b)
         for i, name in enumerate(distinct):
             values[batch, 2 + i] = state(np.where(labels == name, b, a))
+        if progress:
+            progress((batch + 1) / _BATCHES)
     if state.undefined:
         raise InputError(f"the model is NaN at {state.undefined:,} of {state.evaluations:,} points")
     if values.min() == values.max() or (np.isfinite(values).all() and values.std() < 1e-13 * abs(values.mean())):

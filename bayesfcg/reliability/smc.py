@@ -9,6 +9,7 @@ import numpy as np
 import scipy
 
 from bayesfcg._kernels import Array, on_threads
+from bayesfcg.reliability.simulation import Progress
 from bayesfcg.reliability.transport import Transport
 
 Function = Callable[[Array], Array]
@@ -157,6 +158,7 @@ def temper(
     count: int,
     rng: np.random.Generator,
     hopeless: Callable[[Particles, float], bool] = lambda particles, power: False,
+    progress: Progress = lambda _: None,
 ) -> Particles:
     """Carry draws from the prior to ``count`` draws from the posterior.
 
@@ -167,6 +169,7 @@ def temper(
     working = min(count, 4096)
     # Systematic resampling would alias with the order of quasi-random points.
     particles, power, memory = prior[rng.permutation(len(prior.u))], 0.0, 0.0
+    powers = list[float]()
     for stage in range(_MOST_STAGES):
         gaps = particles.ln_likelihood - particles.ln_likelihood.max()
         if not stage and effective_size(np.exp(gaps)) >= count / 2:
@@ -177,7 +180,8 @@ def temper(
             final = particles[resample(np.exp(rise * gaps), count, rng)]
             final = final.moved(ln_likelihood, rng, forget=0.3 * np.sqrt(working / count))
             return replace(final, memory=max(final.memory, memory))
-        power += rise
+        powers.append(power := power + rise)
+        progress(0.7 * (1 - math.log(power) / math.log(powers[0])))  # the power grows by about a factor in each stage
         particles = particles[resample(np.exp(rise * gaps), working, rng)].moved(ln_likelihood, rng, power, 0.5)
         memory = max(memory, particles.memory - 0.1)
         if hopeless(particles, power):

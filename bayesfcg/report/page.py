@@ -4,6 +4,7 @@ import base64
 import datetime
 import itertools
 import re
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from importlib.resources import files
 from typing import TYPE_CHECKING, NamedTuple
@@ -60,6 +61,7 @@ _APPENDIX = {
     "priors": "Prior and posterior. Where the two look alike, the tests say little about that parameter.",
     "chains": "The sampler's chains, which should overlap and show no trend.",
 }
+_VARIANTS_WITH_FIGURES = 12  # each adds some 200 kB to the page
 
 
 class Figure(NamedTuple):
@@ -93,13 +95,15 @@ def render(
 ) -> str:
     """The page for a run's results, its inputs by the prefix of each variant, its PNG pictures and its study text."""
     units, heading = Units.of(results), results.get("report", {})
+    held, apart = _held_pictures(pictures)
     variants = [
         {
             "name": variant["name"],
+            "files": apart.get(i, ()),
             "findings": findings(variant),
             "inputs": [table for table in inputs[f"variant-{i}-"] if table not in inputs[""]],
-            "chapters": list(_chapters(variant, pictures, f"variant-{i}-")),
-            "appendix": _figures(_APPENDIX, pictures, f"variant-{i}-"),
+            "chapters": list(_chapters(variant, held, f"variant-{i}-")),
+            "appendix": _figures(_APPENDIX, held, f"variant-{i}-"),
         }
         for i, variant in enumerate(results.get("variants", ()), 1)
     ]
@@ -126,6 +130,17 @@ def render(
         notes=condensed(results["notes"]),
         source=source,
     )
+
+
+def _held_pictures(pictures: Mapping[str, bytes]) -> tuple[dict[str, bytes], dict[int, list[str]]]:
+    """Those that the page holds, and by the number of each later variant the files of the rest."""
+    held, apart = {}, defaultdict[int, list[str]](list)
+    for name, png in pictures.items():
+        if (found := re.match(r"variant-(\d+)-", name)) and int(found[1]) > _VARIANTS_WITH_FIGURES:
+            apart[int(found[1])].append(f"{name}.png")
+        else:
+            held[name] = png
+    return held, apart
 
 
 def _figures(captions: Mapping[str, str], pictures: Mapping[str, bytes], prefix: str = "") -> list[Figure]:

@@ -6,6 +6,7 @@ import re
 from collections.abc import Callable, Sequence
 
 import numpy as np
+from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
@@ -72,8 +73,14 @@ def convert_axes(axes: Axes, units: str = "si", usage: Usage | None = None) -> A
     for axis in (axes.xaxis, axes.yaxis):
         _convert_axis(axis, shown)
     for text in (*axes.texts, axes.title, *(box.get_texts() if (box := axes.get_legend()) else ())):
-        text.set_text(shown.in_text(text.get_text()))
+        text.set_text(_in_units(text.get_text(), shown))
     return axes
+
+
+def _in_units(text: str, units: Units) -> str:
+    """The name of a unit of time is the user's own text."""
+    converted = units.in_text(text)
+    return text if converted == text else literal(converted.replace(r"\$", "$"))
 
 
 def _convert_axis(axis: Axis, units: Units) -> None:
@@ -81,7 +88,7 @@ def _convert_axis(axis: Axis, units: Units) -> None:
     unit = "cycles" if label.startswith("Cycles") else "".join(re.findall(r"\(([^()]+)\)$", label))
     if label.startswith("Cycles"):
         label = literal(units.label(unit).capitalize()) + label.removeprefix("Cycles")
-    axis.set_label_text(units.in_text(label.replace(f"({unit})", f"({units.label(unit)})")))
+    axis.set_label_text(_in_units(label.replace(f"({unit})", f"({literal(units.label(unit))})"), units))
     if logarithmic or units.label(unit) != unit:
         offset = units.value(0.0, unit)
         slope = units.value(1.0, unit) - offset
@@ -110,6 +117,7 @@ def _ticks(low: float, high: float, logarithmic: bool, most: int) -> Array:
     return ticks[(ticks >= low) & (ticks <= high)]
 
 
+@rc_context({"text.usetex": False})  # the labels are not LaTeX, and the machine may have none
 def picture(drawing: Draw | Sequence[Draw], units: Units, comment: str = "") -> bytes:
     """Draw one plot, or a grid of small ones, without pyplot's global state. Return a PNG with the ``comment``."""
     if callable(drawing):

@@ -1,7 +1,9 @@
 """Progress and results in the terminal. No text is read as markup."""
 
 import textwrap
+import threading
 import time
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 
@@ -20,7 +22,7 @@ from bayesfcg.report.tables import Table as Plain
 from bayesfcg.report.triage import HEADINGS, advised
 from bayesfcg.report.units import STANDARD, Units
 
-_SECONDS_BETWEEN_LINES = 10
+_FIRST_LINE, _LONGEST_PAUSE = 2.0, 10.0  # seconds
 
 
 def _console(stderr: bool = False) -> Console:
@@ -32,13 +34,14 @@ def _text(text: str, console: Console, style: str = "") -> Text:
 
 
 @contextmanager
-def step(name: str) -> Iterator[Callable[[float], None] | None]:
+def step(name: str) -> Iterator[Callable[[float], None]]:
     """Show a progress bar on standard error, or a line now and then where that is not a terminal."""
     console = _console(stderr=True)
     name = encodable(name, console.encoding)
     if not console.is_terminal:
         console.print(f"{name}...", soft_wrap=True)
-        yield _lines(console)
+        with _lines(console) as progress:
+            yield progress
         return
     columns = TextColumn("{task.description}", markup=False), BarColumn(), TaskProgressColumn(), TimeElapsedColumn()
     with Progress(*columns, console=console, transient=True) as bar:
@@ -46,16 +49,25 @@ def step(name: str) -> Iterator[Callable[[float], None] | None]:
         yield lambda done: bar.update(task, completed=done, total=1)
 
 
-def _lines(console: Console) -> Callable[[float], None]:
-    last = time.monotonic()
+@contextmanager
+def _lines(console: Console) -> Iterator[Callable[[float], None]]:
+    """A thread writes them, so that they come even while the work has nothing to tell."""
+    started, ended, latest = time.monotonic(), threading.Event(), deque[float](maxlen=1)
 
-    def report(done: float) -> None:
-        nonlocal last
-        if time.monotonic() > last + _SECONDS_BETWEEN_LINES:
-            last = time.monotonic()
-            console.print(f"  {min(done, 1):.0%}")
+    def write() -> None:
+        pause = _FIRST_LINE
+        while not ended.wait(pause):
+            share = f"{min(latest[0], 1):.0%} after " if latest else ""
+            console.print(f"  {share}{time.monotonic() - started:.0f} s")
+            pause = min(2 * pause, _LONGEST_PAUSE)
 
-    return report
+    writer = threading.Thread(target=write, daemon=True)
+    writer.start()
+    try:
+        yield latest.append
+    finally:
+        ended.set()
+        writer.join()
 
 
 def show(tables: Iterable[Plain]) -> None:

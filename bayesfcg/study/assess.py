@@ -127,8 +127,8 @@ class Assessment:
                 add_curve(curve, self.target_pf, outcome)
         if self.sensitivity:
             try:
-                with outcome.step("Sobol indices"):
-                    add_sensitivity(indices_of(source.lives, part, 8192, seed), outcome)
+                with outcome.step("Sobol indices") as progress:
+                    add_sensitivity(indices_of(source.lives, part, 8192, seed, progress), outcome)
             except InputError as error:
                 announce([imprecise("no-sobol-indices", f"There are no Sobol indices: {error}.")])
 

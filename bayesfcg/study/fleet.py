@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 from bayesfcg import report
 from bayesfcg.inspection.findings import Inspection
 from bayesfcg.inspection.fleet import SAMPLES, Fleet, SharedInputs, update_fleet
+from bayesfcg.inspection.fleet.saving import fleet_from, fleet_values
 from bayesfcg.inspection.fleet.sharing import check_shared
 from bayesfcg.inspection.pod.curves import POD
 from bayesfcg.io.table import escape_cell
@@ -14,6 +15,7 @@ from bayesfcg.reliability.estimates import BOUND_BELOW
 from bayesfcg.study.logs import LOG_KEYS, read_log
 from bayesfcg.study.objects import read_bound_below
 from bayesfcg.study.outcome import Outcome
+from bayesfcg.study.reuse import Stage
 from bayesfcg.study.section import Section
 
 if TYPE_CHECKING:
@@ -57,12 +59,16 @@ def _in_both(first: "Findings", second: "Findings") -> str | None:
 
 
 def assess_fleet(
-    part: Component, options: dict[str, Any], cycles: tuple[float, ...], seed: int, outcome: Outcome
+    part: Component, options: dict[str, Any], cycles: tuple[float, ...], seed: int, key: str | None, outcome: Outcome
 ) -> Fleet:
-    """Update every component and write fleet.csv. Without a horizon, pf is for the last of ``cycles``."""
+    """Update every component, or reuse a fleet with this ``key``, and write fleet.csv.
+
+    Without a horizon, pf is for the last of ``cycles``.
+    """
     when = {"horizon": options["horizon"], "cycles": max(cycles) if cycles and not options["horizon"] else None}
-    with outcome.step("Updating the fleet") as progress:
-        fleet = update_fleet(part, **(options | when), seed=seed, progress=progress, executor=outcome.executor)
+    restore = partial(fleet_from, component=part, findings=options["findings"], shared=options["shared"])
+    stage = Stage.archived("fleet.npz", "Updating the fleet", key, fleet_values, restore)
+    fleet = stage.result(partial(update_fleet, part, **(options | when), seed=seed, executor=outcome.executor), outcome)
     table = fleet.table
     texts = {name: table[name].map(escape_cell) for name in ("component", "warning", "error")}
     outcome.attach("fleet.csv", table.assign(**texts).to_csv(index=False, float_format="%.9g"))

@@ -10,7 +10,7 @@ import numpy as np
 from bayesfcg._kernels import Array
 from bayesfcg._spread import Executor
 from bayesfcg.report.tables import Results, Table
-from bayesfcg.study.steps import Steps
+from bayesfcg.study.steps import OpenStep
 
 if TYPE_CHECKING:
     from bayesfcg.report.style import Draw
@@ -29,7 +29,7 @@ class Outcome:
     """
 
     folder: Path
-    step: Steps
+    step: OpenStep
     executor: Executor = None
     results: Results = field(default_factory=dict)
     figures: dict[str, "Draw | Sequence[Draw]"] = field(default_factory=dict)

@@ -65,12 +65,11 @@ def draw(outcome: Outcome, warnings: list[str]) -> dict[str, bytes]:
         from bayesfcg.report.style import picture
 
         for number, (name, figure) in enumerate(outcome.figures.items()):
-            if progress:
-                progress(number / len(outcome.figures))
+            progress(number / len(outcome.figures))
             key, shown = outcome.figure_keys.get(name, ""), Units(units.system) if _OF_TESTS.search(name) else units
             try:
                 pictures[name] = reuse.picture(outcome.folder / f"{name}.png", key) or picture(figure, shown, key)
-            except (ValueError, ArithmeticError, IndexError) as error:
+            except Exception as error:  # whatever Matplotlib or its settings raise
                 warnings.append(
                     imprecise(
                         "figure-not-drawn",

@@ -31,7 +31,7 @@ class Trials:
     sizes: Array
     hits: Array | None
     options: dict[str, Any]
-    fit: Callable[[], "FittedPOD"]
+    fit: Callable[..., "FittedPOD"]
     key: str
 
     @classmethod

@@ -20,11 +20,13 @@ _PLOTTED = 1024  # samples of the crack's size over time
 
 def predict(part: Component, seed: int, outcome: Outcome) -> LifeDistribution:
     """Add the predictions for a new part."""
-    with outcome.step("Predicting life"):
+    with outcome.step("Predicting life") as progress:
         life = part.life(seed=seed)
+        progress(0.6)
         outcome.results["initial_size"] = quantiles(_initial_sizes(part, seed), mean=True)
         _add_life(part, life, seed, outcome)
         critical = _add_strength(part, seed, outcome)
+        progress(0.9)
         if last := _most_lives(life):
             sizes = part.size(np.linspace(0, last, 200), _PLOTTED, seed)
             outcome.figures["size"] = partial(report.plot_size, sizes, critical=critical)
@@ -35,8 +37,11 @@ def predict(part: Component, seed: int, outcome: Outcome) -> LifeDistribution:
 
 def predict_updated(part: UpdatedComponent, seed: int, outcome: Outcome) -> LifeDistribution:
     """Add the predictions for an inspected part, with its flaw when new and now."""
-    with outcome.step("Predicting the remaining life"):
-        life, flaws = part.life(), part.size([0, part.cycles]).samples
+    with outcome.step("Predicting the remaining life") as progress:
+        life = part.life()
+        progress(0.4)
+        flaws = part.size([0, part.cycles]).samples
+        progress(0.8)
         outcome.results["initial_size"] = quantiles(flaws[:, 0], mean=True)
         outcome.results["current_size"] = {"cycles": part.cycles} | quantiles(flaws[:, 1], mean=True)
         _add_life(part, life, seed, outcome)

@@ -1,26 +1,30 @@
-"""Take a posterior from the output folder, instead of sampling it again, if nothing that it depends on has changed."""
+"""Take a finished stage from the output folder, instead of computing it again, if its inputs are the same."""
 
 import hashlib
 import json
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import fields
-from functools import cache
+from dataclasses import dataclass, fields
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Generic, Self, TypeVar
 
 import numpy as np
 
 from bayesfcg._parameters import Parametric
-from bayesfcg._version import __version__
+from bayesfcg._version import __version__, code_digest
 from bayesfcg.errors import InputError, announce
+from bayesfcg.io.archive import read_archive, to_archive
 from bayesfcg.io.atomic import atomic_path
 from bayesfcg.study.outcome import Outcome
 
 if TYPE_CHECKING:
     from bayesfcg.calibration.model import CalibrationModel
     from bayesfcg.calibration.result import Calibration
+    from bayesfcg.inspection.fleet import Fleet
+    from bayesfcg.inspection.initial_flaw import InitialFlaw
     from bayesfcg.inspection.pod.fitted import FittedPOD
+
+Result = TypeVar("Result", "FittedPOD", "InitialFlaw", "Fleet")
 
 
 def calibration(model: "CalibrationModel", sampling: dict[str, Any], outcome: Outcome) -> "Calibration":
@@ -45,25 +49,61 @@ def calibration(model: "CalibrationModel", sampling: dict[str, Any], outcome: Ou
     return fit
 
 
-def pod_curve(fit: Callable[[], "FittedPOD"], key: str, outcome: Outcome) -> "FittedPOD":
+def pod_curve(fit: Callable[..., "FittedPOD"], key: str, outcome: Outcome) -> "FittedPOD":
     """The result of ``fit``, whose inputs have the `fingerprint` ``key``. Its draws are kept in pod.nc."""
     import xarray as xr
 
     from bayesfcg.inspection.pod.fitted import FittedPOD
 
-    for path in (outcome.folder / "pod.nc", outcome.path("pod.nc")):
-        with suppress(OSError, KeyError, ValueError, TypeError, RuntimeError):
-            saved = xr.load_dataset(path, engine="h5netcdf")
-            if saved.attrs["fingerprint"] == key:
-                curve = FittedPOD.from_dataset(saved)
-                announce(curve.warnings)
-                return curve
-    with outcome.step("Fitting the POD curve"):
-        curve = fit()
-    with atomic_path(path) as temporary:
-        kept = curve.to_dataset().assign_attrs(fingerprint=key)
-        temporary.write_bytes(kept.to_netcdf(engine="h5netcdf"))
-    return curve
+    def read(path: Path) -> "FittedPOD | None":
+        saved = xr.load_dataset(path, engine="h5netcdf")
+        return FittedPOD.from_dataset(saved) if saved.attrs["fingerprint"] == key else None
+
+    def content(curve: "FittedPOD") -> bytes:
+        return bytes(curve.to_dataset().assign_attrs(fingerprint=key).to_netcdf(engine="h5netcdf"))
+
+    return Stage("pod.nc", "Fitting the POD curve", content, read).result(fit, outcome)
+
+
+@dataclass(frozen=True)
+class Stage(Generic[Result]):
+    """A step whose result is kept in a ``file`` with this ``content``. ``read`` gives None if that is out of date."""
+
+    file: str
+    title: str
+    content: Callable[[Result], bytes]
+    read: Callable[[Path], Result | None]
+
+    @classmethod
+    def archived(
+        cls,
+        file: str,
+        title: str,
+        key: str | None,
+        to_values: Callable[[Result], dict[str, Any]],
+        from_values: Callable[[dict[str, Any]], Result],
+    ) -> Self:
+        """One that is kept as plain values and arrays, for inputs with the `fingerprint` ``key``."""
+
+        def read(path: Path) -> Result | None:
+            values = read_archive(path)
+            return from_values(values) if key and values["fingerprint"] == key else None
+
+        return cls(file, title, lambda result: to_archive(to_values(result) | {"fingerprint": key}), read)
+
+    def result(self, compute: Callable[..., Result], outcome: Outcome) -> Result:
+        """That of an earlier run or of the main study, or else ``compute(progress=...)``, which is saved at once."""
+        for path in dict.fromkeys((outcome.folder / self.file, outcome.path(self.file))):
+            with suppress(OSError, KeyError, ValueError, TypeError, RuntimeError):
+                if (saved := self.read(path)) is not None:
+                    with outcome.step(f"Reusing {path.name}, since its inputs are the same"):
+                        announce(saved.warnings)
+                        return saved
+        with outcome.step(self.title) as progress:
+            found = compute(progress=progress)
+        with atomic_path(path) as temporary:
+            temporary.write_bytes(self.content(found))
+        return found
 
 
 def picture(path: Path, key: str) -> bytes | None:
@@ -80,12 +120,6 @@ def _built_in(value: object) -> bool:
         own = [getattr(value, field.name) for field in fields(value)]
         return type(value).__module__.startswith("bayesfcg.") and _built_in(own)
     return all(map(_built_in, value)) if isinstance(value, list | tuple) else True
-
-
-@cache
-def code_digest(package: Path = Path(__file__).parents[1]) -> str:
-    """A digest of the package's source. A version would not do, since the code changes between releases too."""
-    return hashlib.sha256(b"".join(path.read_bytes() for path in sorted(package.rglob("*.py")))).hexdigest()
 
 
 def fingerprint(*inputs: Any) -> str:

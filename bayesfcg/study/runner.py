@@ -19,7 +19,8 @@ from bayesfcg.study.outcome import Outcome
 from bayesfcg.study.output import make_folder, write_results
 from bayesfcg.study.plan import Plan, open_study
 from bayesfcg.study.prediction import input_units, predict, predict_updated
-from bayesfcg.study.steps import Steps, silent
+from bayesfcg.study.stage_keys import stage_key
+from bayesfcg.study.steps import Steps, silent, steady
 from bayesfcg.study.understood import input_tables
 from bayesfcg.study.variants import compare, read_variants
 
@@ -35,10 +36,11 @@ def run_study(
     Returns what results.json holds. Every `ResultWarning` of the run is gathered under its ``"warnings"``. A
     `concurrent.futures` executor or a Dask client runs the fleet, Monte Carlo and collocation.
     """
+    step = steady(steps)
     with gathered() as warnings:
-        file = open_study(study, executor=executor, step=steps)
+        file = open_study(study, executor=executor, step=step)
         plan, variants = Plan.read(file), [(variant, Plan.read(variant.study)) for variant in read_variants(file)]
-        outcome = Outcome(make_folder(out, file), steps, executor)
+        outcome = Outcome(make_folder(out, file), step, executor)
         fit = _compute(plan, outcome)
         for variant, changed in variants:
             own = variant.outcome_within(outcome)
@@ -87,18 +89,21 @@ def _assess(plan: Plan, part: Component, fit: "Calibration | None", asked: InSer
                 ]
             )
         with study.blame("initial_flaw"):
-            part = service.infer_initial_flaw(part, asked.initial_flaw, seed, outcome)
+            key = stage_key(study, "initial_flaw", fit)
+            part = service.infer_initial_flaw(part, asked.initial_flaw, seed, key, outcome)
     outcome.results["input_units"], of_the_tests = input_units(part), part
     if asked.fleet:
         from bayesfcg.study.fleet import assess_fleet
 
         # What a fleet has learnt holds for every other section.
-        part = assess_fleet(part, asked.fleet, plan.assessment.cycles, seed, outcome).new_part or part
+        cycles = plan.assessment.cycles
+        key = stage_key(study, "fleet", fit, None if asked.fleet["horizon"] else max(cycles, default=None))
+        part = assess_fleet(part, asked.fleet, cycles, seed, key, outcome).new_part or part
     subject = part
     with study.blame("inspections" if asked.inspections else "component"):
         if asked.inspections:
-            with outcome.step("Updating with the inspections"):
-                subject = updated = update(part, asked.inspections, seed=seed)
+            with outcome.step("Updating with the inspections") as progress:
+                subject = updated = update(part, asked.inspections, seed=seed, progress=progress)
             life = predict_updated(updated, seed, outcome)
         elif not plan.assessment.only_collocation:
             life = predict(part, seed, outcome)

@@ -1,6 +1,7 @@
 """Run the sections about parts in service, and report what they give."""
 
 from dataclasses import asdict, replace
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -12,18 +13,23 @@ from bayesfcg.inspection import Inspection, update
 from bayesfcg.prediction.component import Component
 from bayesfcg.records import Specimen
 from bayesfcg.study.outcome import Outcome, quantiles
+from bayesfcg.study.reuse import Stage
 
 if TYPE_CHECKING:
     from bayesfcg.calibration.result import Calibration
 
 
-def infer_initial_flaw(part: Component, options: dict[str, Any], seed: int, outcome: Outcome) -> Component:
-    """Fit the initial flaws, and return the component with them as its initial size."""
+def infer_initial_flaw(
+    part: Component, options: dict[str, Any], seed: int, key: str | None, outcome: Outcome
+) -> Component:
+    """Fit the initial flaws, or reuse a fit with this ``key``, and return the component with those flaws."""
     from bayesfcg.inspection.initial_flaw import fit_initial_flaw, with_initial_size
+    from bayesfcg.inspection.initial_flaw.fit import flaw_from, flaw_values
     from bayesfcg.prediction.tabulated import SCORES
 
-    with outcome.step("Inferring the initial flaws"):
-        flaw = fit_initial_flaw(part, **options, seed=seed)
+    restore = partial(flaw_from, component=part)
+    stage = Stage.archived("initial-flaw.npz", "Inferring the initial flaws", key, flaw_values, restore)
+    flaw = stage.result(partial(fit_initial_flaw, part, **options, seed=seed), outcome)
     size = flaw.distribution
     outcome.results["initial_flaw"] = {
         "family": flaw.family,
@@ -44,8 +50,8 @@ def monitor(part: Component, fit: "Calibration", specimen: Specimen, until: floa
         for cycles, size in zip(specimen.cycles[seen], specimen.sizes[seen], strict=True)
     ]
     tested = replace(part, geometry=fit.model.tests.geometry_of(specimen), load=fit.model.tests.load_of(specimen))
-    with outcome.step(f"Updating specimen {specimen.name}"):
-        updated = update(tested, readings, samples=8192, seed=seed)
+    with outcome.step(f"Updating specimen {specimen.name}") as progress:
+        updated = update(tested, readings, samples=8192, seed=seed, progress=progress)
         life = updated.life()
         sizes = updated.size(
             np.linspace(0, max(updated.cycles + np.nan_to_num(life.quantile(0.9), posinf=0), specimen.cycles[-1]), 150),

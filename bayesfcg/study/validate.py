@@ -19,7 +19,7 @@ from bayesfcg.study.outcome import Outcome
 from bayesfcg.study.output import document, draw, make_folder, to_json
 from bayesfcg.study.plan import Plan, open_study
 from bayesfcg.study.section import Section
-from bayesfcg.study.steps import Steps, silent
+from bayesfcg.study.steps import Steps, silent, steady
 from bayesfcg.study.variants import read_variants
 from bayesfcg.validation.astm import METHODS
 from bayesfcg.validation.leave_one_out import observable, same_records
@@ -40,6 +40,7 @@ def validate_study(
 
     Returns what validation.json holds. A `concurrent.futures` executor or a Dask client runs the folds.
     """
+    steps = steady(steps)
     with gathered() as warnings:
         file = open_study(study, step=steps)
         section, models = file.table("validate", {}), _read_models(file)

@@ -74,6 +74,7 @@ OPTIONS = {
     "repair-above": ("repair_above",),
     "uncertain-load": (),
     "ordered": (),
+    "many-levels": (),
     "threshold": (),
     "breakthrough": (),
 }
@@ -124,17 +125,19 @@ def _finite_elements():
     return fem.FiniteElementGeometry(plate, 1, reference_stress=1, max_length=10)
 
 
-def typical_load(kind, level, quantity, factor, ordered, retardation):
+def typical_load(kind, level, quantity, factor, ordered, retardation, many=False):
     """A load whose cycles do about the damage of a constant range of ``level``. ``factor`` may be uncertain."""
     program = {"multiplier": factor, "ordered": ordered, "retardation": retardation}
     plural = {"stress": "stresses", "force": "forces", "pressure": "pressures"}[quantity]
     random, scale = {"pressure": quantity == "pressure"}, stats.lognorm(0.08, scale=level) if factor != 1 else level
+    ranges, counts, series = [0.9, 1.5], [76_000, 4000], [0, 1.2, 0.3, 1.0, 0.1, 1.1]
+    if many:  # so that the mean rate is tabulated
+        ranges, counts = np.linspace(0.5, 1.5, 30), np.geomspace(4000, 800, 30).round()
+        series = np.random.default_rng(0).uniform([0, 0.8], [0.3, 1.3], (20, 2)).ravel()
     build = {
         "constant": lambda: fcg.ConstantLoad(**{f"{quantity}_range": scale}, ratio=0.1),
-        "blocks": lambda: fcg.BlockLoad(
-            **{f"{quantity}_ranges": [0.9 * level, 1.5 * level]}, cycles=[76_000, 4000], **program
-        ),
-        "history": lambda: fcg.HistoryLoad(**{plural: level * np.array([0, 1.2, 0.3, 1.0, 0.1, 1.1])}, **program),
+        "blocks": lambda: fcg.BlockLoad(**{f"{quantity}_ranges": level * np.array(ranges)}, cycles=counts, **program),
+        "history": lambda: fcg.HistoryLoad(**{plural: level * np.array(series)}, **program),
         "markov": lambda: fcg.MarkovLoad(
             stats.weibull_min(5, scale=level), 2e5, multiplier=factor, resolution=6, **random
         ),

@@ -15,7 +15,17 @@ from .features import C_SIGMA, CRITICAL, FLAW, FLAW_SIGMA, OPTIONS, POSTERIORS, 
 
 BACKGROUND, COSTLY_BACKGROUND = 0.1, 0.015
 """The chance of each further feature of service, so that 500 problems hold nearly every pair of the cheap ones."""
-COSTLY = {"peaks", "failed", "ordered", "threshold", "residual-stress", "length", "pod-of-length", "breakthrough"}
+COSTLY = {
+    "many-levels",
+    "peaks",
+    "failed",
+    "ordered",
+    "threshold",
+    "residual-stress",
+    "length",
+    "pod-of-length",
+    "breakthrough",
+}
 _OF_SERVICE = (*RESULTS, *OPTIONS, "dependence=correlations", "dependence=draws", "scatter=random-field")
 _NEEDS_A_LENGTH = {"length", "pod-of-length", "breakthrough"}
 
@@ -88,8 +98,8 @@ def _plain_part(chosen):
     retardation = typical("retardation", chosen["retardation"]) if "retardation" in chosen else None
     ordered = "ordered" in chosen or bool(retardation)
     factor = stats.lognorm(0.08) if "uncertain-load" in chosen else 1
-    load_kind = chosen.get("load", "blocks" if ordered else "constant")
-    load = typical_load(load_kind, level, geometry.driven_by, factor, ordered, retardation)
+    load_kind = chosen.get("load", "blocks" if ordered or "many-levels" in chosen else "constant")
+    load = typical_load(load_kind, level, geometry.driven_by, factor, ordered, retardation, "many-levels" in chosen)
     flaw = stats.lognorm(FLAW_SIGMA, scale=FLAW)
     return fcg.Component(growth, geometry, load, initial_size=flaw, scatter=scatter, **_ends(chosen, geometry, level))
 

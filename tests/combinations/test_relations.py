@@ -23,6 +23,8 @@ TIED = replace(PART, correlations=[("initial_size", "C", -0.6)])
 FIELD = replace(PART, scatter=fcg.RandomField(resistance_cov=0.3, correlation_length=0.3))
 PEAKS = {"toughness": stats.lognorm(0.2, scale=30), "peak_stress": stats.gumbel_r(130, 8), "peak_period": 1000}
 SURFACE = replace(PART, geometry=fcg.SurfaceCrack(30, 200, 0.5), load=fcg.ConstantLoad(130))
+LEVELS = fcg.BlockLoad(np.linspace(40, 200, 40), np.geomspace(3000, 100, 40).round())
+SPECTRUM = replace(PART, growth=fcg.Paris(LAW.C, 3, threshold=stats.lognorm(0.1, scale=3)), load=LEVELS)
 MISS = fcg.Inspection(4e5, "not-found", pod=POD)
 READING = fcg.Inspection(8e5, "sized", size=1.0, sizing_sd=0.1, pod=POD)
 REPAIR = fcg.Inspection(8e5, "repaired", new_size=stats.lognorm(0.3, scale=1.0))
@@ -64,8 +66,8 @@ def pf(part, cycles):
     return found.pf, found.cov
 
 
-def pf_in_a_fleet(part, record, horizon):
-    row = fcg.update_fleet(part, {"A": record}, horizon=horizon).table.iloc[0]
+def pf_in_a_fleet(part, record, horizon, **options):
+    row = fcg.update_fleet(part, {"A": record}, horizon=horizon, **options).table.iloc[0]
     return row["pf"], row["pf_cov"]
 
 
@@ -117,6 +119,7 @@ def test_a_knee_and_the_lower_stages_coefficient_give_one_law():
 
 SWITCHES = {
     Shortcut.POWER_LAW_TABLE: lambda: pf(fcg.update(PART, [READING], samples=2048), 1.4e6),
+    Shortcut.RATE_TABLE: lambda: pf_in_a_fleet(SPECTRUM, [MISS], 5e5),
     Shortcut.PATH_TABLE: lambda: pf_in_a_fleet(SURFACE, [MISS, READING], 5e5),
     Shortcut.KALMAN_FILTER: lambda: pf_in_a_fleet(FIELD, [replace(READING, sizing_sd=0.04)], 6e5),
     Shortcut.COMMON_SAMPLE: lambda: pf_in_a_fleet(PART, [MISS], 7e5),
@@ -139,7 +142,8 @@ def test_a_shortcut_agrees_with_the_general_way(shortcut):
 def test_readings_on_either_side_of_the_filters_limit_agree(part):
     readings = [replace(READING, sizing_sd=sd, pod=fcg.LognormalPOD(1.2, 0.1)) for sd in (0.0499, 0.0501)]
     assert [bool(ServiceModel.of(part, record_of([one])).stages[0].claimed) for one in readings] == [True, False]
-    assert_alike(*(pf_in_a_fleet(part, [one], 5e5) for one in readings))
+    (filtered, _), (sampled, _) = (pf_in_a_fleet(part, [one], 5e5, samples=8000) for one in readings)
+    assert 0.9 < filtered / sampled < 1.35  # the filter is linearised, and the manual states its error of a fifth
 
 
 EVERYTHING = replace(

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -127,7 +127,7 @@ def update_fleet(
     names, faults = _by_record(findings, component, learns=bool(len(shared)))
     warnings, inference, of_learning = [*component.warnings, *inherited_warnings(component, names)], None, list[str]()
     if len(shared) and names:
-        sharing = Sharing.of(component, shared, curves_of(tuple(span for record in names for span in record)))
+        sharing = _sharing(component, shared, names)
         counts, rng = {record: len(own) for record, own in names.items()}, child_generator(seed, 1)
         inference = Learner(
             sharing, counts, samples / SAMPLES, rng, executor, lambda done: progress(_LEARNING * done)
@@ -147,8 +147,18 @@ def update_fleet(
     fleet = Fleet(table, announce(warnings), *totals, failed=tuple(failed))
     if inference is None:
         return fleet
-    new_part = inference.learnt.sharing.new_part(component, inference.draws, of_learning)
+    sharing = inference.learnt.sharing
+    new_part = sharing.new_part(component, sharing.posterior_map(inference.draws), of_learning)
     return replace(fleet, shared=SharedInputs.of(inference, child_generator(seed, 2)), new_part=new_part)
+
+
+def sharing_of(component: Component, findings: Findings, shared: Sequence[str]) -> Sharing:
+    """What the parts share in `update_fleet` with these arguments."""
+    return _sharing(component, shared, _by_record(findings.with_detections(), component, learns=True)[0])
+
+
+def _sharing(component: Component, shared: Sequence[str], records: Iterable[Record]) -> Sharing:
+    return Sharing.of(component, shared, curves_of(tuple(span for record in records for span in record)))
 
 
 def _check(component: Component, cycles: float | None, horizon: float | None) -> None:

@@ -125,9 +125,12 @@ class Sharing:
         prior = SharedPrior(self.columns, self.named + _LEADING, lambda v: self._rotated(place(v)), ln_density)
         return ServiceModel.of(self.component, record).for_sampling(prior)
 
-    def new_part(self, component: Component, draws: Array, warnings: Sequence[str]) -> Component:
-        """The whole ``component`` under the posterior that these ``draws`` of θ come from."""
-        posterior = PosteriorMap.fit(self.points(draws)[:, self.component.layout.columns(is_shared)])
+    def posterior_map(self, draws: Array) -> PosteriorMap:
+        """That of the component's shared variables, from ``draws`` of θ."""
+        return PosteriorMap.fit(self.points(draws)[:, self.component.layout.columns(is_shared)])
+
+    def new_part(self, component: Component, posterior: PosteriorMap, warnings: Sequence[str]) -> Component:
+        """The whole ``component`` under a `posterior_map`."""
         priors = self.component.distribution.priors(self.shared)
         return replace(
             component, _shared=replace(self.shared, posterior=posterior, priors=priors, warnings=(*warnings,))

@@ -2,9 +2,10 @@
 
 import math
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -17,13 +18,15 @@ from bayesfcg._kernels import Array
 from bayesfcg._parameters import median
 from bayesfcg.calibration.result import describe
 from bayesfcg.calibration.sampler import Diagnostics
-from bayesfcg.errors import InputError, announce, imprecise, remark, suggest, unsafe
+from bayesfcg.calibration.stored_warnings import restored
+from bayesfcg.errors import InputError, announce, imprecise, kind_of, remark, suggest, unsafe
 from bayesfcg.inspection.findings import RESTARTS, Inspection, check_depth_only, in_order
 from bayesfcg.inspection.initial_flaw.posterior import FlawModel, joint_posterior
 from bayesfcg.inspection.initial_flaw.simulated import History, SimulatedParts, with_initial_size
 from bayesfcg.inspection.tables import Findings
 from bayesfcg.prediction.component import Component
 from bayesfcg.prediction.inferred_flaw import FAMILIES, FlawPosterior, standard_cdf, standard_survival
+from bayesfcg.prediction.posterior_map import PosteriorMap
 from bayesfcg.prediction.tabulated import SCORES, tabulated_size
 
 _DRAWS = 4000
@@ -40,6 +43,9 @@ class _NoChains(Diagnostics):
 
     def __str__(self) -> str:
         return "no chains"
+
+
+_NO_CHAINS = _NoChains(math.nan, math.nan, None)  # type: ignore[arg-type]
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,6 +93,7 @@ def fit_initial_flaw(
     family: str = "lognormal",
     ln_rate_sd: float | None = None,
     seed: int = 1,
+    progress: Callable[[float], None] | None = None,
 ) -> InitialFlaw:
     """Infer the initial sizes that, grown as ``component``, explain sized cracks, hits, misses and failures.
 
@@ -114,17 +121,39 @@ def fit_initial_flaw(
         if not row.any():
             raise InputError(f"no initial size explains the results of '{name}' under this component")
     model = FlawModel(family, guess, parts.centres, np.array([*counts.values()], float), parts.strata[1])
-    draws = joint_posterior(model, parts.tables, parts.dimension, _DRAWS, seed)
-    posterior = xr.Dataset(
-        {name: (("chain", "draw"), values.reshape(4, -1)) for name, values in parts.parameters(draws).items()},
-        coords={"chain": np.arange(4), "draw": np.arange(_DRAWS // 4)},
-    )
+    draws = joint_posterior(model, parts.tables, parts.dimension, _DRAWS, seed, progress or (lambda _: None))
+    posterior = _as_chains(parts.parameters(draws))
     noise = draws.noise(model, parts.replicate().tables)
     inferred = with_initial_size(component, float(posterior["median"].median()))
     warnings = announce([*parts.warnings(draws), *_own_warnings(component, unused, noise), *inferred.warnings])
-    no_chains = _NoChains(math.nan, math.nan, None)  # type: ignore[arg-type]
     error = math.hypot(noise, draws.misfit, _DRAWS**-0.5)
-    return InitialFlaw(family, posterior, no_chains, warnings, parts.joint(family, draws), error)
+    return InitialFlaw(family, posterior, _NO_CHAINS, warnings, parts.joint(family, draws), error)
+
+
+def flaw_values(flaw: InitialFlaw) -> dict[str, Any]:
+    """As plain values and arrays, all that `flaw_from` needs beside the component of the fit."""
+    return {
+        "family": flaw.family,
+        "draws": {name: values.to_numpy() for name, values in flaw.posterior.items()},
+        "warnings": [flaw.warnings, [kind_of(one) for one in flaw.warnings]],
+        "map": flaw._joint and vars(flaw._joint.map),
+        "error": flaw.error,
+    }
+
+
+def flaw_from(values: dict[str, Any], component: Component) -> InitialFlaw:
+    """The fit to this component that gave these ``values``."""
+    family, growth = values["family"], component.population or component.growth
+    joint = FlawPosterior(family, growth, PosteriorMap(**values["map"])) if values["map"] else None
+    posterior, warnings = _as_chains(values["draws"]), restored(*values["warnings"])
+    return InitialFlaw(family, posterior, _NO_CHAINS, warnings, joint, values["error"])
+
+
+def _as_chains(draws: Mapping[str, Array]) -> xr.Dataset:
+    return xr.Dataset(
+        {name: (("chain", "draw"), values.reshape(4, -1)) for name, values in draws.items()},
+        coords={"chain": np.arange(4), "draw": np.arange(_DRAWS // 4)},
+    )
 
 
 def _ties(component: Component) -> Array:

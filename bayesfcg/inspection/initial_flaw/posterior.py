@@ -125,7 +125,12 @@ class JointDraws(NamedTuple):
 
 
 def joint_posterior(
-    model: FlawModel, tables: Callable[[Array], Array], dimension: int, count: int, seed: int
+    model: FlawModel,
+    tables: Callable[[Array], Array],
+    dimension: int,
+    count: int,
+    seed: int,
+    progress: Callable[[float], None],
 ) -> JointDraws:
     """``count`` draws, where ``tables`` gives the histories' likelihoods at one u of this dimension."""
     rng, belief = np.random.default_rng(seed), Normal(np.zeros(dimension), np.eye(dimension))
@@ -138,6 +143,7 @@ def joint_posterior(
         for u in belief.at(z):
             found.append(model.conditional(tables(u), frame))
             frame = found[-1].frame
+            progress(1 - 0.4 ** (turn + len(found) / len(z)))  # most fits end after one or two rounds
         fit = _Fit.of(belief, z, found)
         within = fit.posterior()
         moved = float(np.linalg.norm(within.mean))

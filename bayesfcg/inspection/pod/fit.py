@@ -1,6 +1,7 @@
 """Fit a POD curve to inspection trials by NUTS, with the models of MIL-HDBK-1823A."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from numbers import Real
 from typing import Literal, Self
@@ -31,6 +32,7 @@ def fit_hit_miss(
     groups: ArrayLike | None = None,
     ceiling: float | Literal["fitted"] = 1.0,
     seed: int = 1,
+    progress: Callable[[float], None] | None = None,
 ) -> FittedPOD:
     """Fit to trials that found (true) or missed (false) cracks of known ``sizes`` in mm.
 
@@ -55,7 +57,7 @@ def fit_hit_miss(
         raise InputError("each result must be a hit (1) or a miss (0)")
     found = trials.responses == 1
     model = HitMiss(found, link == "probit", math.nan if known_ceiling is None else known_ceiling)
-    posterior, diagnostics = _sample(model, trials, seed)
+    posterior, diagnostics = _sample(model, trials, seed, progress)
     curve = trials.curve(posterior, link, diagnostics, seed)
     if known_ceiling is None:
         ceilings = posterior["ceiling"].to_numpy().ravel()
@@ -78,6 +80,7 @@ def fit_signal(
     log_signal: bool = False,
     groups: ArrayLike | None = None,
     seed: int = 1,
+    progress: Callable[[float], None] | None = None,
 ) -> FittedPOD:
     """Fit a line with normal scatter to signal against size in mm. A crack is found above the signal ``threshold``.
 
@@ -96,7 +99,7 @@ def fit_signal(
     if np.sum(side == 0) < 3 or np.cov(trials.x, y)[0, 1] <= 0:
         raise InputError("at least three signals must be uncensored, and they must rise with the size")
     y, threshold = (y - y.mean()) / y.std(), (threshold - y.mean()) / y.std()
-    posterior, diagnostics = _sample(Signal(y, side, threshold), trials, seed)
+    posterior, diagnostics = _sample(Signal(y, side, threshold), trials, seed, progress)
     curve = trials.curve(posterior, "probit", diagnostics, seed)
     warnings = signal_warnings(trials.standard - trials.fitted_shifts(posterior), y, side, threshold)
     return replace(curve, warnings=announce([*warnings, *trials.warnings(curve), *diagnostics.warnings], stacklevel=3))
@@ -241,12 +244,14 @@ def _separation_warnings(x: Array, found: np.ndarray) -> list[str]:
     return []
 
 
-def _sample(model: HitMiss | Signal, trials: _Trials, seed: int) -> tuple[xr.Dataset, Diagnostics]:
+def _sample(
+    model: HitMiss | Signal, trials: _Trials, seed: int, progress: Callable[[float], None] | None
+) -> tuple[xr.Dataset, Diagnostics]:
     """The posterior and its diagnostics, from a second and more careful run if the first has faults."""
     density = TrialsDensity(model, trials.standard, trials.groups)
     first, dims = Settings(draws=2500, tune=1000, target_accept=0.97, seed=seed), ("chain", "draw", "group")
     for settings in (first, first.longer()):
-        points, statistics = sample_density(density, density.dimension, settings, None)
+        points, statistics = sample_density(density, density.dimension, settings, progress)
         posterior = xr.Dataset({name: (dims[: values.ndim], values) for name, values in density.named(points).items()})
         judged = [name for name in ("location", "spread", "ceiling", "group_sd") if name in posterior]
         diagnostics = Diagnostics.of(posterior[judged], statistics)

@@ -1,7 +1,7 @@
 """A component, given what its inspections found."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, fields, replace
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import InitVar, dataclass, fields, replace
 from functools import cached_property
 from typing import Any
 
@@ -19,7 +19,12 @@ from bayesfcg.prediction.forecasts import SizeForecast
 
 
 def update(
-    component: Component, inspections: Iterable[Inspection], *, samples: int = 32_768, seed: int = 1
+    component: Component,
+    inspections: Iterable[Inspection],
+    *,
+    samples: int = 32_768,
+    seed: int = 1,
+    progress: Callable[[float], None] | None = None,
 ) -> "UpdatedComponent":
     """Condition a component on its inspection results, in any order, and on its survival to the last of them.
 
@@ -29,7 +34,12 @@ def update(
     earlier = component.inspections if isinstance(component, UpdatedComponent) else ()
     new = component.component if isinstance(component, UpdatedComponent) else component
     return UpdatedComponent(
-        **_physics(new), component=new, inspections=(*earlier, *inspections), samples=samples, seed=seed
+        **_physics(new),
+        component=new,
+        inspections=(*earlier, *inspections),
+        samples=samples,
+        seed=seed,
+        progress=progress,
     )
 
 
@@ -49,16 +59,19 @@ class UpdatedComponent(Shown, Component):
         The component before the inspections.
     inspections
         The inspections in order.
+    belief
+        The posterior, as particles. Every forecast is made from them.
     samples, seed
-        Of the posterior's particles, which every forecast is made from.
+        Of those particles.
     """
 
     component: Component = setting(repr=False)
     inspections: tuple[Inspection, ...] = setting()
     samples: int = setting()
     seed: int = setting()
+    progress: InitVar[Callable[[float], None] | None] = None
 
-    def __post_init__(self) -> None:
+    def __post_init__(self, progress: Callable[[float], None] | None) -> None:  # type: ignore[override]
         own = _physics(self)
         if any(value is not getattr(self.component, name) for name, value in own.items()):  # by dataclasses.replace
             object.__setattr__(self, "component", Component(**own))
@@ -68,13 +81,8 @@ class UpdatedComponent(Shown, Component):
             except InputError as error:
                 raise InputError(f"inspection {number}: {error}") from None
         object.__setattr__(self, "inspections", in_order(self.inspections))
-        self.belief  # noqa: B018 (an impossible record is refused at once)
-
-    @cached_property
-    def belief(self) -> Belief:
-        """The posterior, as particles."""
-        model = ServiceModel.of(self.component.light, record_of(self.inspections))
-        return Belief.updated(model.for_sampling(), self.samples, self.seed)
+        model = ServiceModel.of(self.component.light, record_of(self.inspections)).for_sampling()
+        object.__setattr__(self, "belief", Belief.updated(model, self.samples, self.seed, progress))
 
     @property
     def cycles(self) -> float:
