@@ -39,7 +39,8 @@ def test_a_read_only_install_and_two_processes_that_start_together(tmp_path):
 
     assert [words[-1] for words in together()] == ["250.0"] * 2
     assert together() == [["1", "1", "250.0"]] * 2
-    for entry in tmp_path.glob("cache/**/*.nbc"):
-        entry.write_bytes(entry.read_bytes()[:100])
-    again = together()
-    assert [words[-1] for words in again] == ["250.0"] * 2 and ["1", "1", "250.0"] not in again
+    for damaged in (lambda code: code[:100], lambda code: code[:400] + bytes(800) + code[1200:], lambda code: b""):
+        for entry in tmp_path.glob("cache/**/*.nbc"):
+            entry.write_bytes(damaged(entry.read_bytes()))
+        again = together()
+        assert [words[-1] for words in again] == ["250.0"] * 2 and ["1", "1", "250.0"] not in again

@@ -21,7 +21,7 @@ def reaches(path):
     own |= {node.attr for node in nodes if isinstance(node, ast.Attribute) and isinstance(node.ctx, ast.Store)}
     for node in nodes:
         if isinstance(node, ast.Attribute) and private(node.attr) and node.attr not in own:
-            if ast.unparse(node.value) not in ("self", "cls", "super()"):
+            if ast.unparse(node.value) not in ("self", "cls", "super()", "os"):
                 yield f"{path.name}:{node.lineno} {node.attr}"
         elif isinstance(node, ast.ImportFrom) and (node.module or "").startswith("bayesfcg."):
             names = [alias.name for alias in node.names if private(alias.name)]

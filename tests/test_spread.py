@@ -16,6 +16,7 @@ from scipy import stats
 
 import bayesfcg as fcg
 from bayesfcg._spread import spread
+from bayesfcg.study.cluster import connected
 
 pytestmark = pytest.mark.filterwarnings("ignore::bayesfcg.ResultWarning")
 POD = fcg.LognormalPOD(12, 0.3)
@@ -85,7 +86,7 @@ def test_processes_change_nothing(panel_fit):
 
 @pytest.fixture
 def cluster(tmp_path):
-    """A client of a real scheduler on loopback, and the processes of its two workers."""
+    """A client of a real scheduler on loopback, the processes of its two workers, and its own."""
     if os.environ.get("CI") != "true":
         pytest.importorskip("distributed")
     from distributed import Client
@@ -101,12 +102,12 @@ def cluster(tmp_path):
             stack.callback(processes[-1].kill)
         client = stack.enter_context(Client(scheduler_file=str(file), timeout=120, set_as_default=False))
         client.wait_for_workers(2, timeout=120)
-        yield client, processes[1:]
+        yield client, processes[1:], processes[0]
 
 
 @pytest.mark.slow
 def test_a_cluster_changes_nothing_even_if_a_worker_is_killed(cluster, panel_fit, tmp_path):
-    client, workers = cluster
+    client, workers, _ = cluster
     assert everything(panel_fit, client) == everything(panel_fit, None)
 
     (tmp_path / "s.toml").write_text(STUDY)
@@ -129,3 +130,27 @@ def test_a_cluster_changes_nothing_even_if_a_worker_is_killed(cluster, panel_fit
     pd.testing.assert_frame_equal(
         survived.table, fcg.update_fleet(part, histories(24), horizon=1e5).table, check_exact=True
     )
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("lost", ["scheduler", "workers"])
+def test_a_lost_cluster_ends_in_one_message(lost, cluster, monkeypatch):
+    client, workers, scheduler = cluster
+    monkeypatch.setattr("bayesfcg._dask.PATIENCE", 3)
+    results = spread(time.sleep, [0.2] * 500, client)
+    next(results)
+    for process in workers if lost == "workers" else [scheduler]:
+        process.kill()
+    with pytest.raises(ConnectionError, match="had no worker" if lost == "workers" else "the Dask scheduler at"):
+        list(results)
+
+
+@pytest.mark.slow
+def test_workers_with_other_code_are_refused(cluster, monkeypatch):
+    client = cluster[0]
+    for module in ("bayesfcg._spread", "bayesfcg.study.cluster"):
+        monkeypatch.setattr(f"{module}.code_digest", lambda: "other")
+    with pytest.raises(fcg.InputError, match="with other code"), connected(client.scheduler.address):
+        pass
+    with pytest.raises(fcg.InputError, match="runs other code"):
+        next(spread(abs, [1], client))

@@ -1,5 +1,6 @@
 """Write a calibration: a netCDF file in ArviZ's layout, with a format version."""
 
+import io
 import json
 import os
 from dataclasses import asdict, fields, replace
@@ -84,9 +85,21 @@ def save(fit: "Calibration", path: str | os.PathLike[str]) -> None:
         "warning_kinds": [kind_of(warning) for warning in population.warnings],
         "unchosen": population.unchosen,
     }
-    tree = xr.DataTree.from_dict(arviz_groups(fit))
     needed = 2 if newer else 1
-    tree.attrs = {"bayesfcg_format": needed, "bayesfcg_version": __version__, "calibration": json.dumps(description)}
+    attributes = {"bayesfcg_format": needed, "bayesfcg_version": __version__, "calibration": json.dumps(description)}
     with atomic_path(path) as temporary:
-        # Through memory, since HDF5 does not survive a write that fails.
-        temporary.write_bytes(tree.to_netcdf(engine="h5netcdf"))
+        temporary.write_bytes(to_netcdf(xr.Dataset(attrs=attributes), **arviz_groups(fit)))
+
+
+def to_netcdf(root: xr.Dataset, **groups: xr.Dataset) -> bytes:
+    """A file's content. It is made in memory, since HDF5 does not survive a write that fails.
+
+    xarray's own ``to_netcdf`` would import all of Dask, only to look for a client.
+    """
+    import h5netcdf
+
+    with h5netcdf.File(content := io.BytesIO(), "w") as file:
+        root.dump_to_store(xr.backends.H5NetCDFStore(file, mode="w", lock=False))
+        for name, group in groups.items():
+            group.dump_to_store(xr.backends.H5NetCDFStore(file.create_group(name), mode="w", lock=False))
+    return content.getvalue()

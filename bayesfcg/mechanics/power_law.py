@@ -17,7 +17,7 @@ from bayesfcg.mechanics.formula import Formula
 from bayesfcg.mechanics.growth import SmoothGrowth, per_crack
 from bayesfcg.mechanics.laws import GrowthLaw
 
-_CELLS, _SPAN, _LARGEST = 2048, 16.0, 1e4  # the table reaches this far down in ln a, from the body's size or this mm
+_CELLS, _SPAN, _LARGEST = 3072, 24.0, 1e4  # the table reaches this far down in ln a, from the body's size or this mm
 _REMAINING, _SLOPE, _ERROR = range(3)
 
 
@@ -49,14 +49,14 @@ class PowerLawGrowth(SmoothGrowth):
     @cached_property
     def life(self) -> Array:
         life = np.empty(len(self.start))
-        over_rows(_lives, len(life), 2, *self._arguments, life)
+        over_rows(_lives, len(life), 1, *self._arguments, life)
         if (missed := np.isnan(life)).any():
             life[missed] = SmoothGrowth(self.cracks, np.where(missed, self.start, self.end), self.end).life[missed]
         return life
 
     def size_at(self, cycles: Array) -> Array:
         sizes = per_crack(cycles, len(self.start))
-        over_rows(_sizes, len(sizes), 4 * sizes.shape[1], *self._arguments, self.life, sizes)
+        over_rows(_sizes, len(sizes), sizes.shape[1], *self._arguments, self.life, sizes)
         if (missed := np.isnan(sizes).any(axis=1)).any():
             anew = SmoothGrowth(self.cracks, np.where(missed, self.start, self.end), self.end)
             sizes[missed] = anew.size_at(cycles)[missed]

@@ -53,6 +53,7 @@ def pod_curve(fit: Callable[..., "FittedPOD"], key: str, outcome: Outcome) -> "F
     """The result of ``fit``, whose inputs have the `fingerprint` ``key``. Its draws are kept in pod.nc."""
     import xarray as xr
 
+    from bayesfcg.calibration.saving import to_netcdf
     from bayesfcg.inspection.pod.fitted import FittedPOD
 
     def read(path: Path) -> "FittedPOD | None":
@@ -60,7 +61,7 @@ def pod_curve(fit: Callable[..., "FittedPOD"], key: str, outcome: Outcome) -> "F
         return FittedPOD.from_dataset(saved) if saved.attrs["fingerprint"] == key else None
 
     def content(curve: "FittedPOD") -> bytes:
-        return bytes(curve.to_dataset().assign_attrs(fingerprint=key).to_netcdf(engine="h5netcdf"))
+        return to_netcdf(curve.to_dataset().assign_attrs(fingerprint=key))
 
     return Stage("pod.nc", "Fitting the POD curve", content, read).result(fit, outcome)
 

@@ -147,9 +147,17 @@ class PlanAssessment:
     def open_first_periods(self) -> dict[int, float]:
         """By interval, an upper bound on the hazard of each unresolved first period that may be the largest."""
         pairs = enumerate(zip(self.outcomes.intervals, self._intervals, strict=True))
-        found = {i: self._at_once(interval, own) for i, (interval, own) in pairs if self._is_open(own)}
-        bounds = {i: one.value if one.is_bound else one.value * (1 + 3 * one.cov) for i, one in found.items()}
+        bounds = {i: self._first_period_bound(interval, own) for i, (interval, own) in pairs if self._is_open(own)}
         return {i: bound for i, bound in bounds.items() if bound > max(self.max_hazard.value, self.model.floors.hazard)}
+
+    def _first_period_bound(self, interval: Interval, own: _Estimates) -> float:
+        """From the new cracks' own estimate, or from that of all failures in the steps that the period reaches."""
+        length = min(self.model.period, interval.end - interval.start)
+        reached = own.steps[: max(int(np.searchsorted(own.edges, interval.start + length)), 1)]
+        chance = min(sum(map(_upper, reached)), _upper(own.pf)) / own.in_service.value
+        return min(
+            _upper(self._at_once(interval, own)), math.inf if own.in_service.is_bound else rate_of(chance, length)
+        )
 
     def _is_open(self, own: _Estimates) -> bool:
         """Not where the first step is that very period and has settled. A settled bound of 1 means no new cracks."""
@@ -173,6 +181,10 @@ class PlanAssessment:
 def _largest(hazards: list[Estimate]) -> Estimate | None:
     """By its lower bound, since the noisiest of many would otherwise win."""
     return max(hazards, key=lambda one: one.value * math.exp(-2 * one.cov), default=None)
+
+
+def _upper(estimate: Estimate) -> float:
+    return estimate.value if estimate.is_bound else estimate.value * (1 + 3 * estimate.cov)
 
 
 def _given(failure: Estimate, in_service: Estimate) -> Estimate:
@@ -297,10 +309,11 @@ class _Pursuit:
         edges, everyone = self._edges(interval), np.arange(len(interval.in_service))
         floors = self._step_floors(outcomes, interval, np.diff(edges))
         steps = zip(itertools.pairwise(edges), floors.tolist(), strict=True)
+        minor = self.found and rates_at(interval, outcomes.weights, np.array([interval.end])).values[0] < largest / 2
         return [
             Event(everyone, interval.in_service, len(everyone), COV / 2),
             window(interval, interval.start, interval.end, COV)._replace(floor=self.model.floors.pf),
-            last_window(interval, 1.5 * COV)._replace(floor=float(floors[-1])),
+            last_window(interval, _STEP_COV if minor else 1.5 * COV)._replace(floor=float(floors[-1])),
             self._at_once(interval, largest * max(self.model.horizon / _STEPS / self.model.period, _MINOR)),
             *(window(interval, a, b, _STEP_COV)._replace(floor=floor) for (a, b), floor in steps),
         ]

@@ -102,6 +102,7 @@ def _time_to_hazard(interval: Interval, weights: Array, limits: Limits) -> float
         return math.inf
     times = interval.start + (interval.end - interval.start) * np.geomspace(1e-5, 1, 6000)
     rates = rates_at(interval, weights, times)
-    above = (rates.values * limits.period > AIM**2 * limits.hazard) & (rates.points >= _FEWEST_POINTS)
+    sure = rates.values * np.exp(np.minimum(0.4 - 4 / np.sqrt(rates.points), 0))  # below 100 points, by its lower bound
+    above = (sure * limits.period > AIM**2 * limits.hazard) & (rates.points >= _FEWEST_POINTS)
     first = int(np.argmax(above))
     return math.inf if not above[first] else float(times[first - 1]) if first else interval.start

@@ -68,6 +68,8 @@ class POD(Parametric):
         """ln P(found) and ln P(not found) at ``(n, k)`` sizes, for the curves at ``(n, dimension)`` normal points."""
         curve = self._drawn(u)
         found, missed = curve._ln_shares(np.maximum(sizes, 0))
+        if np.all(curve.ceiling == 1) and np.all(curve.false_call == 0):
+            return found, missed
         ln_span = np.log(np.maximum(curve.ceiling - curve.false_call, 0))
         floors = np.log(curve.false_call), np.log1p(-np.asarray(curve.ceiling))
         return np.logaddexp(floors[0], ln_span + found), np.logaddexp(floors[1], ln_span + missed)
@@ -98,7 +100,9 @@ class _Sigmoid(POD):
         ln_cdf, inverse = LINKS[self.link]
         sigma = np.log(self.a90 / self.a50) / inverse(0.9) if self.sigma is None else self.sigma
         score = np.log(sizes / self.a50) / np.maximum(sigma, 1e-12)
-        return ln_cdf(score), ln_cdf(-score)
+        smaller = ln_cdf(-np.abs(score))
+        larger = np.log1p(-np.exp(smaller))  # which costs half as much as the link does
+        return np.where(score < 0, smaller, larger), np.where(score < 0, larger, smaller)
 
 
 @dataclass(frozen=True)
