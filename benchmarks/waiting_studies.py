@@ -69,7 +69,7 @@ usage.cycles_per.year = 2850
 growth = { law = "paris", C = { dist = "lognormal", median = 6.9e-9, sigma = 0.4 }, m = 3 }
 fleet = { file = "features.csv", sizing_sd = "0.5 mm", horizon = "20 years" }
 [component]
-load = { kind = "history", file = "pressures.csv", quantity = "pressure" }
+load = { kind = "history", file = "pressures.csv", quantity = "pressure", column = "p [MPa]" }
 initial_size = { dist = "lognormal", median = "1.6 mm", sigma = 0.4 }
 toughness = { dist = "lognormal", median = "110 MPa*m^0.5", sigma = 0.15 }
 yield_stress = "390 MPa"
@@ -172,7 +172,7 @@ def write(folder):
         "tests.csv": tests(rng),
         "fleet.csv": fleet(rng),
         "stresses.csv": record(rng, "stress [MPa]", 60, 25, 15_000),
-        "pressures.csv": record(rng, "pressure [MPa]", 9, 1, 8760),
+        "pressures.csv": record(rng, "p [MPa]", 9, 1, 8760),
         "features.csv": features(rng),
     }
     for name, text in files.items():

@@ -7,7 +7,7 @@ start of the cell. Each ``*_adjoint`` function is the reverse-mode derivative of
 
 import numpy as np
 
-from bayesfcg._kernels import Array, kernel
+from bayesfcg._kernels import Array, helper, kernel
 from bayesfcg.scatter._field import cell_slopes, cell_terms
 
 # Columns of the table of cells.
@@ -17,7 +17,7 @@ WIDTH, BEFORE, AFTER, NOISE_BEFORE, NOISE_AFTER, RESOLVED, UNRESOLVED, RESOLVED_
 DECAY, LOADING, SCALE, GAIN_FIELD, GAIN_GAUGE, SHARE, LOCAL, P_FIELD, P_CROSS = range(9)
 
 
-@kernel
+@helper
 def gains(cells: Array, variance: float, length: float, roughness: float, noise: float, out: Array) -> float:
     """Fill the table of gains, and return minus half the log determinant of the residuals' covariance."""
     p_field, p_cross, p_gauge = variance, 0.0, noise * cells[0, NOISE_BEFORE]
@@ -38,7 +38,7 @@ def gains(cells: Array, variance: float, length: float, roughness: float, noise:
     return total
 
 
-@kernel
+@helper
 def whiten(cells: Array, table: Array, values: Array, state: Array) -> None:
     """Replace each column of ``values`` by its standardised innovations, and keep the field's mean in ``state``."""
     field, gauge = np.zeros(values.shape[1]), np.zeros(values.shape[1])
@@ -62,7 +62,7 @@ def colour(cells: Array, table: Array, innovations: Array, out: Array) -> None:
         field, gauge = table[j, DECAY] * field + table[j, GAIN_FIELD] * w, table[j, GAIN_GAUGE] * w
 
 
-@kernel
+@helper
 def whiten_adjoint(cells: Array, table: Array, white: Array, state: Array, bar: Array, table_bar: Array) -> None:
     """Turn ``bar`` from the adjoint of the innovations into that of the raw columns, and add to ``table_bar``."""
     field, gauge = np.zeros(bar.shape[1]), np.zeros(bar.shape[1])
@@ -86,7 +86,7 @@ def whiten_adjoint(cells: Array, table: Array, white: Array, state: Array, bar: 
         table_bar[j, GAIN_GAUGE] += d_gauge
 
 
-@kernel
+@helper
 def gains_adjoint(
     cells: Array, variance: float, length: float, roughness: float, table: Array, bar: Array, local_bar: Array
 ) -> tuple[float, float, float, float]:

@@ -47,7 +47,7 @@ def inverse_root(matrix: Array) -> Array:
     return inverse
 
 
-@kernel
+@helper
 def _project(z: Array, r: Array, cross: Array, pull: Array) -> float:
     """Add Uᵀr of each specimen to ``cross`` and Bᵀr of their sum to ``pull``, with z = (U, B). Return Σ r²."""
     first, second, squares = cross[0], cross[1], 0.0
@@ -63,7 +63,7 @@ def _project(z: Array, r: Array, cross: Array, pull: Array) -> float:
     return squares
 
 
-@kernel
+@helper
 def _misfit(z: Array, r: Array, effects: Array, shared: Array, r_bar: Array, z_bar: Array) -> None:
     """Fill ``r_bar`` with U b_i + B d − r, and ``z_bar`` with its products with the effects, summed over specimens."""
     first, second = effects[0], effects[1]
@@ -83,7 +83,7 @@ def _misfit(z: Array, r: Array, effects: Array, shared: Array, r_bar: Array, z_b
             z_bar[j, a + 2] = total * shared[a]
 
 
-@kernel
+@helper
 def _eliminate(gram: Array, cross: Array, root: Array, precision: Array, pull: Array) -> float:
     """Integrate out one group's specimen effects, and add what it says about d to ``precision`` and ``pull``.
 
@@ -108,7 +108,7 @@ def _eliminate(gram: Array, cross: Array, root: Array, precision: Array, pull: A
     return total
 
 
-@kernel
+@helper
 def _effects(gram: Array, cross: Array, root: Array, shared: Array, normals: Array) -> Array:
     """b_i as one column per specimen: its mean given d = ``shared``, plus ``normals`` times its spread."""
     effects = np.empty(cross.shape)
@@ -121,7 +121,7 @@ def _effects(gram: Array, cross: Array, root: Array, shared: Array, normals: Arr
     return effects
 
 
-@kernel
+@helper
 def _covariance(gram: Array, root: Array, shared_root: Array) -> Array:
     """The posterior covariance of (b_i, d)."""
     modes = len(shared_root)
@@ -137,7 +137,7 @@ def _covariance(gram: Array, root: Array, shared_root: Array) -> Array:
     return factor.T @ factor
 
 
-@kernel
+@helper
 def mean_offset(cells: Array, j: int, local: float, variance: float) -> float:
     """The mean of the logarithm of a cell's resistance, whose variance is ``local`` in a field of this ``variance``."""
     # The resistance has mean 1, so its logarithm lies lower by half the variance that the readings resolve.
@@ -174,7 +174,7 @@ def marginal(
     return marginal_with(groups, cells, design, observed, expected, values, normals, np.eye(modes), np.zeros(modes))
 
 
-@kernel
+@helper
 def marginal_with(
     groups: np.ndarray,
     cells: Array,
@@ -323,6 +323,6 @@ def _add_local_slopes(
     d_values[7] += slopes[3] * 2 * values[7]
 
 
-@kernel
+@helper
 def _bounds(groups: np.ndarray, g: int) -> tuple[int, int, int]:
     return groups[g, FIRST_CELL], groups[g, FIRST_SPECIMEN], groups[g, FIRST_INCREMENT]

@@ -77,15 +77,20 @@ def _present(problem):
     return fcg.update(problem.part, record, samples=2048, seed=problem.seed) if record else problem.part
 
 
+def _effort(problem):
+    """Every third problem may give a bound just below its risks, where one that came too soon would be wrong."""
+    return {"seed": problem.seed} | ({} if problem.seed % 3 else {"bound_below": PF / 10})
+
+
 def _of_part(problem, horizon):
     end = _now(problem.records[0]) + horizon
-    found = _present(problem).failure_probability(end, cov=WANTED_COV, seed=problem.seed)
-    yield Verdict("pf", *_simulated(problem, end)[0].pf(0, end), found.pf, found.cov)
+    found = _present(problem).failure_probability(end, cov=WANTED_COV, **_effort(problem))
+    yield Verdict("pf", *_simulated(problem, end)[0].pf(0, end), found.pf, found.cov, found.is_bound)
 
 
 def _of_fleet(problem, horizon):
     findings = {f"P{i}": record for i, record in enumerate(problem.records)}
-    asked = {"horizon": horizon, "shared": problem.shared, "samples": 512, "seed": problem.seed}
+    asked = {"horizon": horizon, "shared": problem.shared, "samples": 512, **_effort(problem)}
     fleet = fcg.update_fleet(problem.part, findings, **asked)
     rows, truths = fleet.table.set_index("component"), _simulated(problem, _now(problem.records[0]) + horizon)
     for (name, record), truth in zip(findings.items(), truths, strict=True):
@@ -101,7 +106,7 @@ def _of_plan(problem, horizon):
     step = max(horizon, 0.3 * now) / 2
     edges = now + np.array([0, horizon, horizon + step, horizon + 3 * step])
     period, times = (edges[-1] - now) / PERIODS, tuple(edges[1:-1])
-    asked = {"until": edges[-1], "inspections": times, "period": period, "seed": problem.seed}
+    asked = {"until": edges[-1], "inspections": times, "period": period, **_effort(problem)}
     plan = fcg.plan_inspections(_present(problem), **problem.options, **asked)
     (truth,) = _simulated(problem, edges[1], times)
     for i, (start, end) in enumerate(itertools.pairwise(edges)):

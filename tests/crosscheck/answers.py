@@ -56,7 +56,9 @@ def present_part(problem):
 def of_part(problem):
     until = last_cycles(problem.histories[0]) + problem.horizon
     result = present_part(problem).failure_probability(until, seed=problem.seed)
-    return [Estimate(result.pf, result.cov) if result.pf > 0 else Estimate(result.upper_bound, 0.0, is_bound=True)]
+    return [
+        Estimate(result.pf or result.upper_bound, result.cov if result.pf else 0.0, result.is_bound or not result.pf)
+    ]
 
 
 def of_fleet(problem):

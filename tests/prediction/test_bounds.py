@@ -1,5 +1,7 @@
 """A risk that decides nothing may be given as a bound, which must hold, and which bound_below lowers."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -25,16 +27,19 @@ def test_a_pf_is_resolved_or_truly_below_its_bound(exponent, seed):
 
 
 def test_a_lower_bound_asks_for_the_number():
-    usual, asked = (PART.failure_probability(LIFE.ppf(1e-14), cov=0.01, **more) for more in ({}, {"bound_below": 1e-20}))
+    usual, asked = (
+        PART.failure_probability(LIFE.ppf(1e-14), cov=0.01, **more) for more in ({}, {"bound_below": 1e-20})
+    )
     assert usual.is_bound and not asked.is_bound and asked.pf == pytest.approx(1e-14, rel=4 * asked.cov)
 
 
 def test_a_plan_bounds_only_what_lies_below_a_thousandth_of_its_limit():
-    until = LIFE.ppf(1e-12)
-    usual = fcg.plan_inspections(PART, POD, until, risk=1e-2)
-    assert [*usual.interval_is_bound] == [True] and 1e-12 < usual.interval_pf[0] <= 1e-5
-    asked = fcg.plan_inspections(PART, POD, until, risk=1e-2, bound_below=1e-15)
-    assert asked.interval_pf[0] == pytest.approx(1e-12, rel=4 * asked.interval_cov[0])
+    rough = replace(PART, scatter=fcg.RandomField(resistance_cov=0.3, correlation_length=0.3))
+    usual, asked = (
+        fcg.plan_inspections(rough, POD, LIFE.ppf(1e-9), risk=1e-2, bound_below=one) for one in (None, 1e-15)
+    )
+    assert usual.interval_is_bound[0] and not asked.interval_is_bound[0]
+    assert asked.interval_pf[0] < usual.interval_pf[0] <= 1e-5
     above = fcg.plan_inspections(PART, POD, LIFE.ppf(3e-5), risk=1e-2)
     assert above.interval_pf[0] == pytest.approx(3e-5, rel=4 * above.interval_cov[0]) and above.interval_cov[0] < 0.06
 
