@@ -52,6 +52,12 @@ class Load(Parametric):
     proportional: ClassVar[bool] = False
     """Whether it has a ``multiplier`` that scales its `levels`."""
 
+    def __init_subclass__(cls) -> None:
+        """What a parent says about its own `levels` does not hold for other ones."""
+        super().__init_subclass__()
+        for name in {"proportional", "spectrum"} - vars(cls).keys() if "levels" in vars(cls) else ():
+            setattr(cls, name, getattr(Load, name))
+
     def levels(self) -> np.ndarray:
         """Return ``(samples or 1, levels, 3)``: the stress range (MPa), stress ratio and share of the cycles."""
         raise NotImplementedError

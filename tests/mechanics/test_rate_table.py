@@ -61,3 +61,13 @@ def test_a_weibull_load_above_a_threshold_has_the_incomplete_gamma_function(shap
     k, order = UNIT * scale * np.sqrt(SIZES), 1 + 3 / shape
     expected = life_from(1e-8 * k**3 * special.gamma(order) * special.gammaincc(order, (3 / k) ** shape))
     assert part_under(fcg.Paris(1e-8, 3, 3), load).lives(np.empty((1, 0)))[0] == pytest.approx(expected, rel=3e-3)
+
+
+def test_a_subclass_with_its_own_levels_does_not_get_its_parents_table():
+    class Doubled(fcg.HistoryLoad):
+        def levels(self):
+            return super().levels() * [2, 1, 1]
+
+    law = fcg.Walker(1e-8, 3, gamma=0.5, threshold=3)
+    life = part_under(law, Doubled(SERIES)).lives(np.empty((1, 0)))[0]
+    assert life == pytest.approx(life_over_every_cycle(law, 2), rel=3e-3)
