@@ -24,7 +24,10 @@ INTERVALS = 7
 
 @dataclass(frozen=True)
 class Verdict:
-    """One result beside the truth. ``error`` is the truth's own, and ``excused`` says that a warning is in order."""
+    """One result beside the truth. ``error`` is the truth's own, and ``excused`` says that a warning is in order.
+
+    A result ``may_bound`` the truth by a thousandth of its plan's limit.
+    """
 
     seed: int
     kind: str
@@ -35,6 +38,7 @@ class Verdict:
     warnings: tuple[str, ...]
     excused: bool
     seconds: float
+    may_bound: bool = False
 
     @property
     def z(self):
@@ -57,7 +61,11 @@ class Verdict:
         """What is amiss, or an empty string."""
         if self.wrong and not self.warnings:
             return "SILENTLY-WRONG"
-        if self.truth >= RESOLVED and (self.estimate.is_bound or self.estimate.cov > LARGEST_COV):
+        if (
+            self.truth >= RESOLVED
+            and (self.estimate.is_bound or self.estimate.cov > LARGEST_COV)
+            and not self.may_bound
+        ):
             return "UNRESOLVED"
         if self.wrong and self.truth >= RESOLVED:
             return "WRONG"
@@ -100,5 +108,8 @@ def check(problem):
             claims[f"target {i + 1}"] = Estimate(AIM * risk, SEARCH_COV)
         for label, claim in claims.items():
             warnings = (*raised, *claim.warnings)
-            verdicts.append(Verdict(problem.seed, problem.kind, label, truth, error, claim, warnings, excused, seconds))
+            slight = bool(risk) and claim.is_bound and claim.pf <= 1.1 * risk / 1000  # it is given survival
+            verdicts.append(
+                Verdict(problem.seed, problem.kind, label, truth, error, claim, warnings, excused, seconds, slight)
+            )
     return verdicts

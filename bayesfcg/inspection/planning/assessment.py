@@ -282,7 +282,7 @@ class _Pursuit:
             return Evaluation(sample, [self._at_once(outcomes.intervals[i], least) for i in self.pursued], None)
 
         def is_enough(last: Round[None]) -> bool:
-            if not last.trusted:
+            if last.sample.effective_size < self.sampler.posterior_size:  # the mixture has met these events before
                 return False
             for i, estimate in zip(self.pursued, last.estimates, strict=True):
                 self._kept[i] = self._kept[i]._replace(at_once=estimate)
