@@ -26,6 +26,7 @@ AHEAD = (
 """The variables of a filtered crack."""
 
 _PRECISE = 0.05  # a reading's sd over its size, up to which the filter's linearisation holds
+_TOO_SHARP = 0.02  # the same for all such readings together. Wider ones are sampled, which is exact.
 
 
 def claimed_readings(part: PartModel, terms: Sequence[Term]) -> tuple[Measured, ...]:
@@ -33,7 +34,7 @@ def claimed_readings(part: PartModel, terms: Sequence[Term]) -> tuple[Measured, 
     if not (Shortcut.KALMAN_FILTER.on and FIELD in part.layout.names):
         return ()
     precise = [one for one in terms if type(one) is Measured and one.sd <= _PRECISE * one.unbiased]
-    if not precise or precise[-1].cycles == 0:
+    if sum((one.unbiased / one.sd) ** 2 for one in precise) < _TOO_SHARP**-2 or precise[-1].cycles == 0:
         return ()
     typical = part.realise(np.zeros((1, part.layout.dimension)))
     return tuple(precise) if isinstance(typical.variation, Resistance) and typical.steady else ()

@@ -177,7 +177,7 @@ class _Findings:
 
     def reading(self, share):
         size, chosen = self.usual(share), self.chosen
-        sd = size * (0.04 if "precise-reading" in chosen else 0.15)
+        sd = size * (0.019 if "precise-reading" in chosen else 0.15)
         given = {"sizing_sd": sd, "sizing_bias": 2 * sd * ("sizing-bias" in chosen)}
         given["pod"] = self.pod() if self.rng.random() < 0.6 else None
         if "length" in chosen:

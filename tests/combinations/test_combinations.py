@@ -35,7 +35,7 @@ def test_features_that_meet_keep_every_term(features):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", [*range(6), 8, 9, 12, 13, 15, 16, 17, 18, 21, 494, 599])
+@pytest.mark.parametrize("seed", [0, 1, 2, 4, 8, 9, 11, 13, 14, 18, 21, 30, 33, 42, 45, 163, 258])
 def test_a_generated_problem_agrees_with_plain_simulation(seed):
     assert_agrees(check(seed))
 

@@ -66,8 +66,8 @@ def pf(part, cycles):
     return found.pf, found.cov
 
 
-def pf_in_a_fleet(part, record, horizon, **options):
-    row = fcg.update_fleet(part, {"A": record}, horizon=horizon, **options).table.iloc[0]
+def pf_in_a_fleet(part, record, horizon):
+    row = fcg.update_fleet(part, {"A": record}, horizon=horizon).table.iloc[0]
     return row["pf"], row["pf_cov"]
 
 
@@ -91,7 +91,7 @@ def test_a_study_with_entries_one_with_a_log_and_python_agree(tmp_path):
     [
         (TIED, [MISS]),
         (TIED, [READING, REPAIR]),
-        (FIELD, [replace(READING, sizing_sd=0.02)]),
+        (FIELD, [replace(READING, sizing_sd=0.019)]),
         (replace(PART, **PEAKS), [MISS, READING]),
     ],
     ids=["miss", "repair", "field", "peaks"],
@@ -121,7 +121,7 @@ SWITCHES = {
     Shortcut.POWER_LAW_TABLE: lambda: pf(fcg.update(PART, [READING], samples=2048), 1.4e6),
     Shortcut.RATE_TABLE: lambda: pf_in_a_fleet(SPECTRUM, [MISS], 5e5),
     Shortcut.PATH_TABLE: lambda: pf_in_a_fleet(SURFACE, [MISS, READING], 5e5),
-    Shortcut.KALMAN_FILTER: lambda: pf_in_a_fleet(FIELD, [replace(READING, sizing_sd=0.04)], 6e5),
+    Shortcut.KALMAN_FILTER: lambda: pf_in_a_fleet(FIELD, [replace(READING, sizing_sd=0.019)], 6e5),
     Shortcut.COMMON_SAMPLE: lambda: pf_in_a_fleet(PART, [MISS], 7e5),
     Shortcut.PILOT_SAMPLE: lambda: pf_in_a_fleet(PART, [READING], 6e5),
 }
@@ -140,10 +140,9 @@ def test_a_shortcut_agrees_with_the_general_way(shortcut):
     "part", [FIELD, pytest.param(replace(FIELD, **PEAKS), marks=pytest.mark.slow)], ids=["plain", "peaks"]
 )
 def test_readings_on_either_side_of_the_filters_limit_agree(part):
-    readings = [replace(READING, sizing_sd=sd, pod=fcg.LognormalPOD(1.2, 0.1)) for sd in (0.0499, 0.0501)]
+    readings = [replace(READING, sizing_sd=sd, pod=fcg.LognormalPOD(1.2, 0.1)) for sd in (0.0199, 0.0201)]
     assert [bool(ServiceModel.of(part, record_of([one])).stages[0].claimed) for one in readings] == [True, False]
-    (filtered, _), (sampled, _) = (pf_in_a_fleet(part, [one], 5e5, samples=8000) for one in readings)
-    assert 0.9 < filtered / sampled < 1.35  # the filter is linearised, and the manual states its error of a fifth
+    assert_alike(*(pf_in_a_fleet(part, [one], 5e5) for one in readings))
 
 
 EVERYTHING = replace(
