@@ -26,7 +26,11 @@ AHEAD = (
 """The variables of a filtered crack."""
 
 _PRECISE = 0.05  # a reading's sd over its size, up to which the filter's linearisation holds
-_TOO_SHARP = 0.02  # the same for all such readings together. Wider ones are sampled, which is exact.
+
+# The filter is an approximation, so readings are sampled unless together they are as sharp as one with this sd.
+# It misses that a crack tends to be seen where it is held up, which matters once the squared roughness is a notable
+# share of the size. Then only still sharper readings are filtered.
+_SHARP, _SHARP_IF_ROUGH, _ROUGH = 0.02, 0.005, 0.005
 
 
 def claimed_readings(part: PartModel, terms: Sequence[Term]) -> tuple[Measured, ...]:
@@ -34,10 +38,14 @@ def claimed_readings(part: PartModel, terms: Sequence[Term]) -> tuple[Measured, 
     if not (Shortcut.KALMAN_FILTER.on and FIELD in part.layout.names):
         return ()
     precise = [one for one in terms if type(one) is Measured and one.sd <= _PRECISE * one.unbiased]
-    if sum((one.unbiased / one.sd) ** 2 for one in precise) < _TOO_SHARP**-2 or precise[-1].cycles == 0:
+    if not precise or precise[-1].cycles == 0:
         return ()
     typical = part.realise(np.zeros((1, part.layout.dimension)))
-    return tuple(precise) if isinstance(typical.variation, Resistance) and typical.steady else ()
+    if not (isinstance(typical.variation, Resistance) and typical.steady):
+        return ()
+    rough = typical.variation.field[0, 2] > _ROUGH * precise[-1].unbiased
+    together = sum((one.unbiased / one.sd) ** 2 for one in precise) ** -0.5
+    return tuple(precise) if together <= (_SHARP_IF_ROUGH if rough else _SHARP) else ()
 
 
 @dataclass(frozen=True, eq=False)

@@ -60,7 +60,8 @@ def _now(record):
 def _most_batches(problem):
     """Fewer where a part is costly: if it is marched, meets peaks, or has an ordered load."""
     parts = problem.plain.realise(np.zeros((1, problem.plain.dimension)))
-    return 24 // 2 ** sum([not parts.steady, parts.peaks is not None, parts.load.sequential])
+    most = 96 if "precise-reading" in problem.features else 24  # few parts fit such a reading
+    return most // 2 ** sum([not parts.steady, parts.peaks is not None, parts.load.sequential])
 
 
 def _simulated(problem, end, times=()):
