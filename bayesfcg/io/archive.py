@@ -31,6 +31,8 @@ def read_archive(path: Path) -> dict[str, Any]:
     """What `to_archive` was given, with lists for tuples. A damaged file raises a `ValueError`."""
     try:
         with path.open("rb") as file, np.load(file, allow_pickle=False) as arrays:
+            if arrays.zip.testzip():  # NumPy would act on an array's header before its checksum is seen
+                raise zipfile.BadZipFile("a checksum is wrong")
             text = arrays["values"].tobytes()
             return json.loads(text, object_hook=lambda one: arrays[one["__array__"]] if "__array__" in one else one)
     except (zipfile.BadZipFile, zlib.error, EOFError, KeyError) as error:
