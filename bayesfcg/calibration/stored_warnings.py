@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from bayesfcg.errors import Rank, WarningText
+from bayesfcg.errors import Rank, WarningText, kind_of
 
 _RELEASED = {
     "fall toward a threshold": ("law-misses-steep-end", Rank.IMPRECISE),
@@ -15,6 +15,11 @@ _RELEASED = {
     "The tests hardly identify": ("unidentified-parameter", Rank.UNSUPPORTED),
 }
 """A phrase of each warning that those releases ranked below the gravest. Their wording can no longer change."""
+
+
+def with_kinds(warnings: Sequence[str]) -> list[Sequence]:
+    """The two arguments of `restored`, as plain values."""
+    return [warnings, [kind_of(one) for one in warnings]]
 
 
 def restored(texts: Sequence[str], kinds: Sequence[Sequence] | None) -> tuple[str, ...]:

@@ -5,8 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from bayesfcg.calibration.stored_warnings import restored
-from bayesfcg.errors import kind_of
+from bayesfcg.calibration.stored_warnings import restored, with_kinds
 from bayesfcg.inspection.fleet.ranking import Fleet, sharing_of
 from bayesfcg.inspection.fleet.shared_inputs import SharedInputs
 from bayesfcg.inspection.tables import Findings
@@ -18,7 +17,7 @@ def fleet_values(fleet: Fleet) -> dict[str, Any]:
     """All that `fleet_from` needs beside the inputs of the fleet."""
     values = {
         "table": _columns(fleet.table),
-        "warnings": _with_kinds(fleet.warnings),
+        "warnings": with_kinds(fleet.warnings),
         "cov": fleet.expected_failures_cov,
         "failures": None if fleet.failures is None else fleet.failures.to_numpy(),
         "failed": fleet.failed,
@@ -26,7 +25,7 @@ def fleet_values(fleet: Fleet) -> dict[str, Any]:
     if fleet.shared and fleet.new_part:
         inputs, learnt = fleet.shared, fleet.new_part.distribution.shared
         values["shared"] = [_columns(inputs.prior), _columns(inputs.posterior), inputs.units, inputs.error]
-        values["learnt"] = [vars(learnt.posterior), _with_kinds(learnt.warnings)]
+        values["learnt"] = [vars(learnt.posterior), with_kinds(learnt.warnings)]
     return values
 
 
@@ -47,7 +46,3 @@ def fleet_from(values: dict[str, Any], component: Component, findings: Findings,
 
 def _columns(table: pd.DataFrame) -> dict[str, Any]:
     return {str(name): one.to_numpy() if one.dtype.kind in "fib" else one.tolist() for name, one in table.items()}
-
-
-def _with_kinds(warnings: Sequence[str]) -> list[Sequence]:
-    return [warnings, [kind_of(one) for one in warnings]]

@@ -18,8 +18,8 @@ from bayesfcg._kernels import Array
 from bayesfcg._parameters import median
 from bayesfcg.calibration.result import describe
 from bayesfcg.calibration.sampler import Diagnostics
-from bayesfcg.calibration.stored_warnings import restored
-from bayesfcg.errors import InputError, announce, imprecise, kind_of, remark, suggest, unsafe
+from bayesfcg.calibration.stored_warnings import restored, with_kinds
+from bayesfcg.errors import InputError, announce, imprecise, remark, suggest, unsafe
 from bayesfcg.inspection.findings import RESTARTS, Inspection, check_depth_only, in_order
 from bayesfcg.inspection.initial_flaw.posterior import FlawModel, joint_posterior
 from bayesfcg.inspection.initial_flaw.simulated import History, SimulatedParts, with_initial_size
@@ -135,7 +135,7 @@ def flaw_values(flaw: InitialFlaw) -> dict[str, Any]:
     return {
         "family": flaw.family,
         "draws": {name: values.to_numpy() for name, values in flaw.posterior.items()},
-        "warnings": [flaw.warnings, [kind_of(one) for one in flaw.warnings]],
+        "warnings": with_kinds(flaw.warnings),
         "map": flaw._joint and vars(flaw._joint.map),
         "error": flaw.error,
     }
