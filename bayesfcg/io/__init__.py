@@ -3,7 +3,7 @@
 A table goes one way, and each stage knows only those before it:
 
 1. bytes: `sources` opens a file or a DataFrame;
-2. grid: `delimited` and `workbook` give bare cells;
+2. grid: `delimited` and `workbooks` give bare cells;
 3. header: `header` finds the grid and the row that name the columns sought;
 4. roles: `roles` gives each column its meaning, by the headings in `vocabulary`;
 5. values: `body` tells data from the rest, and `values` converts it. `unused` then answers for every other column.

@@ -5,7 +5,7 @@ import re
 
 from bayesfcg.errors import unsafe
 from bayesfcg.io.columns import split_brackets, tidy
-from bayesfcg.io.grid import Cell, Grid, cell_at
+from bayesfcg.io.grid import Cell, Grid, cell_at, error_in
 from bayesfcg.io.header import is_bare_number
 from bayesfcg.io.numerals import is_missing, is_number, parse
 from bayesfcg.io.roles import Found
@@ -23,7 +23,7 @@ def units_in(row: list[Cell], found: Found) -> dict[int, tuple[str, ...]]:
     cells = {index: cell_at(row, index) for index, (column, _) in found.items() if column.is_numeric}
     remarks, plain = {}, False
     for index, cell in cells.items():
-        if is_bare_number(cell):
+        if is_bare_number(cell) or error_in(cell):
             return {}
         text, inside = split_brackets(cell)
         if not is_missing(cell):
@@ -61,6 +61,8 @@ def data_rows(grid: Grid, top: int, first: int, found: Found, keep_bad_rows: boo
         at = rows[-1]
         filled = [index for index, cell in enumerate(grid.rows[at]) if cell != ""]
         lead = grid.rows[at][filled[0]]
+        if error_in(lead):
+            break
         if _is_label(grid, at, filled[0], _TOTAL) or _is_label(grid, at, filled[0], STATISTIC):
             totals.append(rows.pop())
         elif len(filled) == 1 < len(found) and not keep_bad_rows and not re.match(r"[\W\d]*\d", str(lead)):
@@ -83,7 +85,7 @@ def is_comment(row: list[Cell]) -> bool:
     if re.match(r"#(?:[\s#]|$)", lead):
         return bool(lead.strip("#")) or len(lead) < 3  # "####" is a number too wide for its column
     if lead.startswith("#"):
-        return not re.fullmatch(r"#[A-Z/0]+[!?]?|#[\d.]+", lead) and not any(map(is_number, row))
+        return not error_in(lead) and not re.fullmatch(r"#[A-Z/0]+|#[\d.]+", lead) and not any(map(is_number, row))
     return all(cell == "" or _RULE.fullmatch(str(cell)) for cell in row)
 
 

@@ -11,7 +11,7 @@ from bayesfcg.errors import InputError
 from bayesfcg.io import vocabulary
 from bayesfcg.io.columns import Column, squash
 from bayesfcg.io.forms import Written
-from bayesfcg.io.grid import Cell, as_text, quote
+from bayesfcg.io.grid import Cell, as_text, error_in, quote
 from bayesfcg.io.numerals import Hints, is_missing, parse, resolve
 from bayesfcg.io.usage import usual_name
 
@@ -47,10 +47,7 @@ def to_text(cells: list[Cell], column: Column) -> tuple[tuple[str, ...], dict[in
     """Return labels, and the cause for each bad cell."""
     labels = tuple(text[1:] if text[:1] == "'" and _FORMULA.match(text) else text for text in map(as_text, cells))
     faults = {row: "the cell is blank" for row, label in enumerate(labels) if not label and not column.blank}
-    for row, label in enumerate(labels):
-        if re.fullmatch(r"#(?:REF!|VALUE!|NAME\?|DIV/0!|N/A|NUM!)|\(a formula with no saved value\)", label):
-            faults[row] = f"{quote(label)} is a spreadsheet's error"
-    return labels, faults
+    return labels, faults | {row: error for row, label in enumerate(labels) if (error := error_in(label))}
 
 
 def to_answers(cells: list[Cell], column: Column) -> Numbers:
@@ -74,7 +71,13 @@ def to_numbers(written: Written, column: Column, hints: Hints) -> Numbers:
     """Return values in the standard unit."""
     cells, numerals, unit = written.cells, written.numerals, written.unit
     units = {numeral.unit for numeral in numerals if numeral}
-    if column.kind == "number" and unit is None and len(units) == 1 and units <= set(_SIGNAL_UNITS):
+    if (
+        column.kind == "number"
+        and not column.fraction
+        and unit is None
+        and len(units) == 1
+        and units <= set(_SIGNAL_UNITS)
+    ):
         unit = next(iter(units))
     wordy = len(units) > 50  # words, not units; look none of them up
     scales = {own: "is not a number" if wordy and own else _scale(own, column, unit) for own in units}
@@ -86,7 +89,7 @@ def to_numbers(written: Written, column: Column, hints: Hints) -> Numbers:
     for row, numeral in enumerate(numerals):
         if numeral is None:
             if not (column.blank and is_missing(cells[row])):
-                faults[row] = "the cell is blank" if cells[row] == "" else f"{quote(cells[row])} is not a number"
+                faults[row] = _why_no_number(cells[row])
         elif isinstance(scale := scales[numeral.unit], str):
             faults[row] = f"{quote(cells[row])} {scale}"
         elif row not in faults:
@@ -106,6 +109,10 @@ def to_numbers(written: Written, column: Column, hints: Hints) -> Numbers:
     return Numbers(array, faults, warning, unit, ranges, words)
 
 
+def _why_no_number(cell: Cell) -> str:
+    return "the cell is blank" if cell == "" else error_in(cell) or f"{quote(cell)} is not a number"
+
+
 def _ranges(written: Written, values: list[float], faults: dict[int, str]) -> dict[int, tuple[float, float]]:
     """The ends of each range. The fault of an end becomes that of its row."""
     ranges = {}
@@ -122,6 +129,8 @@ def _ranges(written: Written, values: list[float], faults: dict[int, str]) -> di
 
 def _scale(own: str, column: Column, unit: str | None) -> float | str:
     """Return the factor for cells that end in the unit `own`, or what is wrong with them."""
+    if column.fraction and own == "%" and unit is None:
+        return 0.01
     if column.kind == "number":
         return 1.0 if own in ("", unit) else "is not a plain number"
     if not own:

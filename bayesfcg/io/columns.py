@@ -53,6 +53,8 @@ class Column:
         Whether any number of headers may be this column's. Each is then found under the key and its index.
     by_unit
         Whether a header with the unit of another kind is another column's: "Max [kN]" is no stress.
+    fraction
+        Whether it holds plain numbers of which 50 % is 0.5.
     loose, words
         Whether a cell may have a unit other than its column's, or hold a range; and the words that it may hold.
     usage, implied
@@ -69,6 +71,7 @@ class Column:
     halved: tuple[str, ...] = ()
     several: bool = False
     by_unit: bool = False
+    fraction: bool = False
     loose: bool = False
     words: frozenset[str] = frozenset()
     usage: Usage | None = None

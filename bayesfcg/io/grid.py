@@ -18,6 +18,9 @@ HEADER_ROWS = 500  # the header is sought among this many rows
 
 Cell = str | int | float  # a blank cell is ""
 
+NOT_CALCULATED = "(a formula with no saved value)"
+_ERROR = re.compile(r"#[^\W\d][\w/¡¿ ]{1,20}[!?]|#¡[\w/]+!|#N/A|#NV|Err:\d{3}")  # in any language
+_ESCAPED_SPACE = re.compile("_x00(?:0[9AD]|20|A0)_")  # as xlsx stores some, and as they get into exports of it
 _INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060]")
 
 
@@ -97,9 +100,9 @@ def collect(name: str, numbered: Iterable[tuple[int, list[Cell]]], title: str = 
     return Grid(name, rows, positions, title=title)
 
 
-def check_size(name: str, rows: int = 0, columns: int = 0, cells: int = 0, size: int = 0) -> None:
-    """Refuse a table that is beyond a limit."""
-    limits = {"rows": MAX_ROWS, "columns": MAX_COLUMNS, "cells": MAX_CELLS, "bytes": MAX_BYTES}
+def check_size(name: str, rows: int = 0, columns: int = 0, cells: int = 0, size: int = 0, times: int = 1) -> None:
+    """Refuse a table that is beyond a limit, or so many ``times`` that of the bytes."""
+    limits = {"rows": MAX_ROWS, "columns": MAX_COLUMNS, "cells": MAX_CELLS, "bytes": times * MAX_BYTES}
     for count, (noun, limit) in zip((rows, columns, cells, size), limits.items(), strict=True):
         if count > limit:
             raise InputError(f"{name}: the table is too large; the limit is {limit:,} {noun}")
@@ -122,7 +125,8 @@ def to_cell(value: object) -> Cell:
 
 
 def visible(text: str) -> str:
-    """Drop the characters that have no width, and give accented letters one spelling."""
+    """Drop the characters that have no width, and give accented letters and escaped spaces one spelling."""
+    text = _ESCAPED_SPACE.sub(" ", text) if "_x00" in text else text
     return text if text.isascii() else unicodedata.normalize("NFC", _INVISIBLE.sub("", text))
 
 
@@ -134,6 +138,19 @@ def cell_at(row: list[Cell], index: int) -> Cell:
 def as_text(cell: Cell) -> str:
     """Return a cell as a label: a spreadsheet's 12.0 is "12"."""
     return repr(cell).removesuffix(".0") if isinstance(cell, float) else str(cell)
+
+
+def unambiguous(value: float) -> str:
+    """Return a number to 15 digits, in a form that has only one reading: 1.250 might be 1250."""
+    text = f"{value:.15g}"
+    return text + "0" if re.fullmatch(r"-?[1-9]\d{0,2}\.\d{3}", text) else text
+
+
+def error_in(cell: Cell) -> str:
+    """Return what is wrong with a cell that holds a spreadsheet's error, or else nothing."""
+    if cell == NOT_CALCULATED:
+        return "it is a formula with no saved value; open the workbook in a spreadsheet, recalculate it and save it"
+    return f"{quote(cell)} is a spreadsheet's error" if isinstance(cell, str) and _ERROR.fullmatch(cell) else ""
 
 
 def quote(cell: Cell) -> str:

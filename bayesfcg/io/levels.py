@@ -13,7 +13,7 @@ from bayesfcg.io.values import ColumnTable
 
 Floats = NDArray[np.float64]
 
-RATIO = Column("ratio", "number", vocabulary.RATIO, required=False)
+RATIO = Column("ratio", "number", vocabulary.RATIO, required=False, fraction=True)
 # Each level as a sum of the maximum and the minimum. Where more than two are given, the first two count.
 _WEIGHTS = {"range": (1, -1), "amplitude": (0.5, -0.5), "max": (1, 0), "min": (0, 1), "mean": (0.5, 0.5)}
 _VAGUE = ("range", "mean", "upper", "lower", "alt", "amp")

@@ -14,8 +14,8 @@ from bayesfcg.io.sources import Source
 from bayesfcg.io.table import read_table
 
 _SHARES = {
-    "probabilities": Column("probability", "number", vocabulary.CUMULATIVE, required=False),
-    "exceedances": Column("exceedance", "number", vocabulary.EXCEEDANCE, required=False),
+    "probabilities": Column("probability", "number", vocabulary.CUMULATIVE, required=False, fraction=True),
+    "exceedances": Column("exceedance", "number", vocabulary.EXCEEDANCE, required=False, fraction=True),
 }
 
 

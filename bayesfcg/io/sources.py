@@ -8,7 +8,7 @@ from bayesfcg.errors import InputError
 from bayesfcg.io import grid as limits
 from bayesfcg.io.delimited import Text
 from bayesfcg.io.grid import Grid, check_size, collect, to_cell
-from bayesfcg.io.workbook import COMPOUND, ZIP, sheets_of
+from bayesfcg.io.workbooks.book import COMPOUND, ZIP, sheets_of
 
 if TYPE_CHECKING:
     Source: TypeAlias = "str | os.PathLike[str] | pd.DataFrame"

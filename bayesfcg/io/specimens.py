@@ -2,7 +2,6 @@
 
 import csv
 import io
-import re
 from collections.abc import Collection, Iterable
 from dataclasses import replace
 
@@ -10,6 +9,7 @@ import numpy as np
 
 from bayesfcg.errors import announce
 from bayesfcg.io.cells import escape_cell
+from bayesfcg.io.grid import unambiguous
 from bayesfcg.io.header import book_of, grids_with
 from bayesfcg.io.lab.columns import LabOptions, Wanted
 from bayesfcg.io.lab.labels import unread_in_names
@@ -130,12 +130,9 @@ def tests_to_csv(specimens: Iterable[Record]) -> str:
 def _rows(record: Record, keys: Iterable[str]) -> list[list[str]]:
     name = escape_cell(record.name.replace("\r\n", "\n").replace("\r", "\n"))
     columns = np.broadcast_arrays(*(getattr(record, key) for key in keys))
-    return [[name, *map(_digits, row)] for row in zip(*columns, strict=True)]
+    return [
+        [name, *("" if value is None else unambiguous(value) for value in row)] for row in zip(*columns, strict=True)
+    ]
 
 
 tests_to_csv.__test__ = False  # type: ignore[attr-defined]  # or pytest runs it wherever it is imported
-
-
-def _digits(value: float | None) -> str:
-    text = "" if value is None else f"{value:.15g}"
-    return text + "0" if re.fullmatch(r"-?[1-9]\d{0,2}\.\d{3}", text) else text  # 1.250 might be read as 1250

@@ -1,0 +1,104 @@
+"""What the formats share: a sheet, its merged cells, and the limits on what a workbook may unfold to."""
+
+from bisect import bisect_left
+from collections.abc import Callable, Collection, Iterable, Iterator
+from dataclasses import dataclass
+from typing import IO, NamedTuple
+from xml.etree.ElementTree import Element, iterparse
+
+from bayesfcg.errors import InputError
+from bayesfcg.io.grid import Cell, Grid, cell_at, check_size, collect
+
+Rows = Iterable[tuple[int, list[Cell]]]  # each with its number, from 1
+_MOST_HELD = 500_000  # XML elements in memory at once; a workbook with every style that Excel allows has fewer
+
+
+class Merged(NamedTuple):
+    """A merged range: the numbers of its rows, from 1, and the indices of its columns, from 0."""
+
+    rows: range
+    columns: range
+
+
+class Sheet(NamedTuple):
+    """A sheet, whose rows and merged ranges are fetched only if it is chosen."""
+
+    title: str
+    visible: bool
+    read: Callable[[], tuple[Rows, Iterable[Merged]]]
+
+
+@dataclass
+class Limits:
+    """How much of the workbook ``name`` has been unfolded so far, over all its sheets."""
+
+    name: str
+    cells: int = 0
+    characters: int = 0
+
+    def add(self, cells: int, characters: int = 0) -> None:
+        """Count so much more, and refuse the workbook if that is too much."""
+        self.cells += cells
+        self.characters += characters
+        check_size(self.name, cells=self.cells, size=self.characters)
+
+    def counted(self, rows: Rows) -> Rows:
+        """The rows without the blanks at their ends. One long text may stand in any number of cells."""
+        for number, row in rows:
+            self.add(len(row), sum(len(cell) for cell in row if isinstance(cell, str)))
+            yield number, row[: _filled_width(row)]
+
+
+def _filled_width(row: list[Cell]) -> int:
+    return next((index + 1 for index in reversed(range(len(row))) if row[index] != ""), 0)
+
+
+def elements(file: IO[bytes], tags: Collection[str], name: str) -> Iterator[tuple[str, Element]]:
+    """Each whole element of some XML that has one of the ``tags``, which is forgotten once it has been seen."""
+    held, before = 0, []
+    for event, element in iterparse(file, ("start", "end")):
+        tag = element.tag.rpartition("}")[2]
+        if event == "start":
+            held += 1
+            if held > _MOST_HELD:
+                raise InputError(f"{name}: the table is too large; a row or a part has over {_MOST_HELD:,} elements")
+            if tag in tags:
+                before.append(held - 1)
+        elif tag in tags:
+            yield tag, element
+            element.clear()
+            held = before.pop()
+
+
+def grid_of(sheet: Sheet, limits: Limits) -> Grid:
+    """The rows of a sheet, in which a merged cell stands in each row and column that it covers.
+
+    A row or a column that holds nothing of its own stays empty, since it only makes its neighbour taller or wider.
+    A title or a note that is merged across the table stays in one cell.
+    """
+    rows, ranges = sheet.read()
+    grid = collect(f"{limits.name}, sheet {sheet.title!r}", limits.counted(rows), sheet.title)
+    if not (ranges := list(ranges)):
+        return grid
+    used = sorted({index for row in grid.rows for index, cell in enumerate(row) if cell != ""})
+    own = [len(row) - row.count("") for row in grid.rows]
+    for merged in ranges:
+        first, stop = (bisect_left(grid.positions, end) for end in (merged.rows.start, merged.rows.stop))
+        if first == stop or grid.positions[first] != merged.rows.start:
+            continue
+        if (cell := cell_at(grid.rows[first], merged.columns.start)) == "":
+            continue
+        columns = used[bisect_left(used, merged.columns.start) : bisect_left(used, merged.columns.stop)]
+        if own[first] == 1 and columns[0] == used[0]:
+            columns = columns[:1]
+        for at in range(first, stop):
+            limits.add(len(columns))
+            grid.rows[at] = _with_cell(grid.rows[at], columns, cell)
+    return grid
+
+
+def _with_cell(row: list[Cell], columns: list[int], cell: Cell) -> list[Cell]:
+    longer = row + [""] * (columns[-1] + 1 - len(row))
+    for index in columns:
+        longer[index] = cell
+    return longer
