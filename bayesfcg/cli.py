@@ -114,7 +114,9 @@ def validate(
 @app.command()
 def read(
     table: Annotated[Path, typer.Argument(help="A CSV or text file, or a workbook.")],
-    kind: Annotated[str, typer.Option(help="tests, inspections, hit-miss, signal, stress, force or blocks.")] = "tests",
+    kind: Annotated[
+        str, typer.Option(help="tests, inspections, hit-miss, signal, stress, force, pressure or blocks.")
+    ] = "tests",
     unit: Annotated[
         str | None, typer.Option("--size-unit", "--unit", help="The unit of the sizes or loads, if the table has none.")
     ] = None,
@@ -123,12 +125,13 @@ def read(
     ignore: Annotated[list[str] | None, typer.Option(help="The header of a column to leave unread.")] = None,
     encoding: Annotated[str | None, typer.Option(help="The code page of a text that is not Unicode.")] = None,
     cycles_per: Annotated[list[str] | None, typer.Option(help="The cycles in a unit of time, as in hour=100.")] = None,
+    ratio: Annotated[float | None, typer.Option(help="The stress ratio of tests whose table has none.")] = None,
 ) -> None:
     """Print a table as it is understood: CSV in the standard units."""
     from bayesfcg.io.options import Options
     from bayesfcg.report import terminal
     from bayesfcg.report.triage import sort_out
-    from bayesfcg.study.echo import read_usage, table_as_csv
+    from bayesfcg.study.echo import read_usage, table_as_csv, with_flags
 
     columns: dict[str, list[str]] = {}
     for pair in column or ():
@@ -137,12 +140,15 @@ def read(
         key, header = pair.split("=", 1)
         columns.setdefault(key, []).append(header)
     options = Options(columns, sheet, encoding, ignore or ())
-    with gathered() as warnings:
-        text = table_as_csv(table, kind, unit, options, read_usage(cycles_per or ()))
+    try:
+        with gathered() as warnings:
+            text = table_as_csv(table, kind, unit, options, read_usage(cycles_per or ()), ratio)
+    except InputError as error:
+        raise InputError(with_flags(str(error))) from None
     if hasattr(sys.stdout, "reconfigure"):  # this is a file's content, which no spelling may change
         sys.stdout.reconfigure(encoding="utf-8")
     sys.stdout.write(printable(text))
-    terminal.show_warnings(*sort_out(warnings))
+    terminal.show_warnings(*sort_out([with_flags(warning) for warning in warnings]))
 
 
 def main() -> None:

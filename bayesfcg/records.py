@@ -13,6 +13,8 @@ Floats = NDArray[np.float64]
 
 OWN_LOAD = ("stress_range", "ratio", "force_range")
 OWN_DIMENSIONS = ("width", "thickness")
+OVERLOAD = 1.25
+"""A peak over so many times the next delays the crack. ASTM E647 lets a precrack's force fall by 20 % in a step."""
 NO_GROWTH = 1e-7
 """The rate in mm/cycle below which a crack counts as not growing, as in ASTM E647's definition of the threshold."""
 

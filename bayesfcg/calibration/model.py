@@ -53,7 +53,9 @@ class CalibrationModel:
         Whether to leave out, with a warning, readings that do not belong, and to take a specimen that did not grow as
         evidence on the threshold.
     yield_stress
-        That of the specimens in MPa, to check their ligaments by ASTM E647.
+        That of the specimens in MPa, to check their ligaments by ASTM E647, and to tell how far an overload reaches.
+    keep_delays
+        Whether to fit the growth after an overload in a specimen's own loads too, as if it had not been delayed.
     """
 
     specimens: Sequence[Record] = field(repr=False)
@@ -68,6 +70,7 @@ class CalibrationModel:
     dk_range: Range | None = None
     screen: bool = True
     yield_stress: float | None = None
+    keep_delays: bool = False
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "specimens", tuple(self.specimens))
@@ -134,6 +137,7 @@ class CalibrationModel:
         )
         tests = Experiment(usable, self.geometry or ConstantGeometry(), self.load or ConstantLoad(), tuple(curves))
         chosen = Selection(tests, warnings)
+        chosen = chosen.without_delays(self.yield_stress, self.keep_delays)
         chosen = (chosen.screened() if self.screen else chosen).within(self.size_range, self.dk_range)
         resists = isinstance(self.scatter, RandomField | RandomVariable)
         chosen = chosen.with_arrests(resists and _has_threshold(self.law), self.screen)

@@ -84,6 +84,7 @@ def save(fit: "Calibration", path: str | os.PathLike[str]) -> None:
         "warnings": population.warnings,
         "warning_kinds": [kind_of(warning) for warning in population.warnings],
         "unchosen": population.unchosen,
+        "keep_delays": fit.model.keep_delays,
     }
     needed = 2 if newer else 1
     attributes = {"bayesfcg_format": needed, "bayesfcg_version": __version__, "calibration": json.dumps(description)}

@@ -6,6 +6,7 @@ import numpy as np
 
 from bayesfcg._kernels import Array
 from bayesfcg.calibration.outliers import without_outliers, without_outlying_points
+from bayesfcg.calibration.overloads import without_delays
 from bayesfcg.errors import InputError, imprecise, remark, unsafe
 from bayesfcg.mechanics.experiment import Experiment
 from bayesfcg.records import RateCurve, Specimen
@@ -27,6 +28,14 @@ class Selection:
             return Selection(self.tests, (*self.warnings, *warnings))
         tests = replace(self.tests, specimens=tuple(specimens), curves=tuple(curves))
         return Selection(tests, (*self.warnings, *warnings))
+
+    def without_delays(self, yield_stress: float | None, keep: bool) -> "Selection":
+        """Without the growth that follows an overload. If it is to be kept, there is only the warning."""
+        found = [without_delays(self.tests, i, yield_stress, keep) for i in range(len(self.tests.specimens))]
+        specimens, warnings = [one for one, _ in found if one], [warning for _, own in found for warning in own]
+        if not specimens and not self.tests.curves:
+            raise InputError(f"no test has growth that an overload has not delayed. {warnings[0]}")
+        return self._with(specimens, list(self.tests.curves), warnings)
 
     def screened(self) -> "Selection":
         """Without the readings and points that do not belong."""

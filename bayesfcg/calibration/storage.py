@@ -55,6 +55,8 @@ def _rebuild(tree: xr.DataTree) -> Calibration:
     records = [_record(i, described, observed) for i, described in enumerate(saved["specimens"])]
     options = {name: decode(value) for name, value in saved["model"].items()}
     options.setdefault("screen", False)
+    overloaded = any(one.changing for one in records if isinstance(one, Specimen))
+    options["keep_delays"] = saved.get("keep_delays", overloaded)  # a file without the key was fitted to any delays
     model = CalibrationModel(records, **options)
     posterior = tree["posterior"].to_dataset()
     population = Population(

@@ -16,7 +16,7 @@ from bayesfcg.io.logs.entry import Entry
 from bayesfcg.io.logs.outcomes import RowResult
 from bayesfcg.io.logs.reader import Log, LogOptions, read_log
 from bayesfcg.io.options import Headers
-from bayesfcg.io.roles import toml
+from bayesfcg.io.roles import line_to_ignore, line_to_use, toml
 from bayesfcg.io.sources import Source
 from bayesfcg.io.usage import Usage
 from bayesfcg.mechanics.geometries import Geometry
@@ -128,7 +128,8 @@ def read_findings(
     """Read an inspection log from a file or a DataFrame.
 
     Its columns are ``component``, ``cycles`` (or ``date``), ``result`` and ``size``, and perhaps ``sizing_sd``,
-    ``action`` and ``method``, under any of their usual headings. Without a ``result``, every row is ``sized``.
+    ``action`` and ``method``, under any of their usual headings. With a ``count``, a row stands for so many parts.
+    Without a ``result``, every row is ``sized``.
 
     Parameters
     ----------
@@ -163,7 +164,7 @@ def read_findings(
         words=words or {},
     )
     log = read_log(source, options)
-    given = _Methods.of(log, pod, sizing_sd, sizing_bias)
+    given = _Methods.of(log, ignore, pod, sizing_sd, sizing_bias)
     unclear = not named.keys() & {"size", "length"} and re.search("len|2 ?[ac]", log.size_header, re.IGNORECASE)
     found = Findings({}, {}, {}, length_header=log.size_header if unclear else "")
     for entry in log.entries:
@@ -197,6 +198,7 @@ class _Methods:
     def of(
         cls,
         log: Log,
+        ignore: Collection[str],
         pod: POD | Mapping[str, POD] | None,
         sd: float | Mapping[str, float] | None,
         bias: float | Mapping[str, float],
@@ -206,15 +208,15 @@ class _Methods:
         looked = (entry for entry in log.entries if any(one.result in _LOOKS for one in entry.outcomes))
         used = {squash(entry.method): entry.method for entry in looked if entry.method}
         if known and log.method_header is None:
-            advice = 'name it, as in columns = { method = "Type" }'
+            advice = f"name it, as in {line_to_use(log.columns, 'method', '...')}"
             raise InputError(f"{log.name}: methods were given, but no column says which a row used; {advice}")
         unknown = [name for key, name in used.items() if key not in known]
         if log.method_header and unknown and (known or len(used) > 1):
-            entries = ", ".join(f"{toml(name)} = {{ pod = ..., sizing_sd = ... }}" for name in list(used.values())[:4])
+            entries = ", ".join(f"{toml(name)} = {{ pod = ..., sizing_sd = ... }}" for name in list(used.values())[:20])
             raise InputError(
                 f"{log.name}: the column {quote(log.method_header)} names methods that have no POD and sizing error of "
                 f"their own: {listing(unknown)}. To give them, write methods = {{ {entries} }}. To take all for one "
-                f"method, write ignore = {toml([log.method_header])}."
+                f"method, write {line_to_ignore(ignore, log.method_header)}."
             )
         names = {entry.method for entry in log.entries}
         return cls(_by_method(pod, names), _by_method(sd, names), _by_method(bias, names))

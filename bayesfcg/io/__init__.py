@@ -8,6 +8,6 @@ A table goes one way, and each stage knows only those before it:
 4. roles: `roles` gives each column its meaning, by the headings in `vocabulary`;
 5. values: `body` tells data from the rest, and `values` converts it. `unused` then answers for every other column.
 
-`table` runs the stages. `lab`, `logs`, `load_files` and `trials` say which columns they want, and what their rows
+`table` runs the stages. `lab`, `logs`, `loads` and `trials` say which columns they want, and what their rows
 mean.
 """

@@ -79,6 +79,11 @@ def data_rows(grid: Grid, top: int, first: int, found: Found, keep_bad_rows: boo
     )
 
 
+def is_total(cell: Cell) -> bool:
+    """Say whether a cell is the label of a total."""
+    return isinstance(cell, str) and bool(_TOTAL.fullmatch(cell))
+
+
 def is_comment(row: list[Cell]) -> bool:
     """Say whether a row is a comment or a ruled line. The label "#1" and the error "#REF!" are neither."""
     lead = str(row[0])

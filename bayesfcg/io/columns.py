@@ -45,8 +45,8 @@ class Column:
         Whether a cell may be blank.
     header
         The header named outright, with or without its unit. It replaces the spellings and must be there.
-    unit
-        The unit where the table gives none. A table that gives another is an error.
+    unit, unit_key
+        The unit where the table gives none, and the option by which a user gives it. A table with another is an error.
     halved
         Headers, such as ``"2a"``, of a column that holds twice the value.
     several
@@ -68,6 +68,7 @@ class Column:
     blank: bool = False
     header: str | None = None
     unit: str | None = None
+    unit_key: str = ""
     halved: tuple[str, ...] = ()
     several: bool = False
     by_unit: bool = False
@@ -117,7 +118,7 @@ class Column:
         return math.isclose(self.factor(first), self.factor(second), rel_tol=1e-12)
 
 
-SIZE = Column("size", "length", vocabulary.SIZE, halved=vocabulary.TWICE_THE_SIZE)
+SIZE = Column("size", "length", vocabulary.SIZE, unit_key="size_unit", halved=vocabulary.TWICE_THE_SIZE)
 CYCLES = Column("cycles", "count", vocabulary.CYCLES)
 
 

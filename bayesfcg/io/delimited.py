@@ -52,7 +52,8 @@ class Text:
                 sample = collect(self.name, islice(rows, HEADER_ROWS + 3))
             except InputError:
                 continue
-            yield replace(sample, separator=separator)
+            if separator != " " or not _has_another_separator(sample):
+                yield replace(sample, separator=separator)
 
     def grid(self, separator: str | None) -> Grid:
         """The whole file. Without a separator, that which it declares, or else that of most lines."""
@@ -66,6 +67,18 @@ class Text:
     def _commonest(self) -> str:
         lines = [line for line in self._start.split("\n") if line.strip()]
         return next((s for s in "\t;|, " if sum(s in line.strip(" ") for line in lines) > len(lines) / 2), "")
+
+
+def _has_another_separator(sample: Grid) -> bool:
+    """Say whether most rows have commas or semicolons between their cells, so that spaces do not separate them."""
+
+    def has_one(row: list[Cell]) -> bool:
+        inner = [cell for cell in map(str, row) if re.search("[,;]", cell)]
+        return any(
+            len(row) == 1 or cell[-1] in ",;" or (re.search(r"\d", cell) and not is_number(cell)) for cell in inner
+        )
+
+    return 2 * sum(map(has_one, sample.rows[1:])) >= len(sample.rows)
 
 
 def _split(name: str, text: str, separator: str) -> Iterator[tuple[int, list[Cell]]]:

@@ -7,7 +7,7 @@ from difflib import get_close_matches
 from bayesfcg.errors import InputError, remark
 from bayesfcg.io.columns import Column, Heading, match, split_brackets, squash, tidy
 from bayesfcg.io.delimited import Text
-from bayesfcg.io.grid import Cell, Grid, listing, quote
+from bayesfcg.io.grid import Cell, Grid, listing
 from bayesfcg.io.numerals import is_number, parse
 from bayesfcg.io.sources import Opened
 
@@ -90,26 +90,6 @@ def find_header(grid: Grid, columns: Sequence[Column]) -> int | None:
             ):
                 return at
     return first
-
-
-def no_header(grid: Grid, columns: Sequence[Column]) -> InputError:
-    """Return the error for a table in which no row names every needed column."""
-    start = grid.start
-    counts = [sum(bool(matches(row, column)) for column in columns) for row in start]
-    numeric = next((at for at, row in enumerate(start) if 2 * sum(map(is_number, row)) >= len(row)), 1)
-    top = counts.index(max(counts)) if any(counts) else max(numeric - 1, 0)
-    row = grid.rows[top]
-    missing = [column for column in columns if not matches(row, column)]
-    column = next((column for column in missing if column.is_needed), missing[0] if missing else columns[0])
-    if numeric == 0 and not any(counts):
-        keys = ", ".join(column.key for column in columns if column.is_needed)
-        return grid.error(0, f"the table has no header; put a row above the numbers that names its columns ({keys})")
-    near = nearest([cell for cell in row if not any(match(cell, other) for other in columns)], column)
-    advice = f"is it {quote(near)}? " if near else ""
-    if column.header is not None:
-        return grid.error(top, f"there is no column {quote(column.header)}; {advice}The header has {listing(row)}")
-    advice += f"Call it '{column.key}', or name it outright, as in columns = {{ {column.key} = \"{near or '...'}\" }}"
-    return grid.error(top, f"no column for '{column.key}' among {listing(row)}{'; ' if near else '. '}{advice}")
 
 
 def nearest(cells: Sequence[Cell], column: Column) -> Cell | None:

@@ -20,23 +20,18 @@ _VAGUE = ("range", "mean", "upper", "lower", "alt", "amp")
 _AGREEMENT = 0.03  # of the range: more than a load cell's jitter and a table's rounding
 
 
-def level_columns(quantity: Literal["stress", "force"], only_loads: bool = True) -> list[Column]:
-    """The optional columns ``stress_range``, ``stress_max`` and so on, or those of force.
+def level_columns(quantity: Literal["stress", "force", "pressure"], only_loads: bool = True) -> list[Column]:
+    """The optional columns ``stress_range``, ``stress_max`` and so on, for pressures too; or those of force.
 
     Only in a table of ``only_loads`` is a bare "Mean" or "Range" one of them.
     """
-    symbols = {"range": vocabulary.STRESS_RANGE if quantity == "stress" else vocabulary.FORCE_RANGE}
-    return [
-        Column(
-            f"{quantity}_{level}",
-            quantity,
-            (*symbols.get(level, ()), *vocabulary.level_headings(level, quantity), *unnamed),
-            required=False,
-            by_unit=True,
-        )
-        for level in _WEIGHTS
-        for unnamed in [[name for name in vocabulary.unnamed_level_headings(level) if only_loads or name not in _VAGUE]]
-    ]
+    kind: Literal["stress", "force"] = "force" if quantity == "force" else "stress"
+    columns = []
+    for level in _WEIGHTS:
+        spellings = [name for own in dict.fromkeys((kind, quantity)) for name in vocabulary.level_headings(level, own)]
+        spellings += [name for name in vocabulary.unnamed_level_headings(level) if only_loads or name not in _VAGUE]
+        columns.append(Column(f"{kind}_{level}", kind, tuple(spellings), required=False, by_unit=True))
+    return columns
 
 
 def check_ratio(table: ColumnTable) -> None:

@@ -10,6 +10,7 @@ from bayesfcg.io import units, vocabulary
 from bayesfcg.io.columns import SIZE, Column
 from bayesfcg.io.grid import listing
 from bayesfcg.io.options import Options
+from bayesfcg.io.roles import line_to_use, named
 from bayesfcg.io.sources import Source
 from bayesfcg.io.table import read_table
 
@@ -23,7 +24,7 @@ def read_quantiles(
     source: Source, kind: units.Kind | None, unit: str | None, options: Options
 ) -> dict[str, NDArray[np.float64]]:
     """The ``values`` in the standard unit of their ``kind``, and their ``probabilities`` or ``exceedances``."""
-    value = Column("value", kind or "number", (kind or "x",), unit=unit)
+    value = Column("value", kind or "number", (kind or "x",), unit=unit, unit_key="unit")
     if kind == "length":
         value = replace(value, spellings=(*SIZE.names, *vocabulary.INITIAL_FLAW))
     table = read_table(source, [value, *_SHARES.values()], options)
@@ -31,5 +32,5 @@ def read_quantiles(
         if column.key in table.numbers:
             per = 100 if table.units.get(column.key) in ("%", "percent") else 1
             return {"values": table.numbers["value"], name: table.numbers[column.key] / per}
-    advice = 'name one, as in columns = { probability = "F" }'
+    advice = f"name one, as in {line_to_use(named([value], options.columns), 'probability', '...')}"
     raise InputError(f"{table.name}: none of {listing(table.ignored)} is 'probability' or 'exceedance'; {advice}")

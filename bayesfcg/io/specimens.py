@@ -12,7 +12,7 @@ from bayesfcg.io.cells import escape_cell
 from bayesfcg.io.grid import unambiguous
 from bayesfcg.io.header import book_of, grids_with
 from bayesfcg.io.lab.columns import LabOptions, Wanted
-from bayesfcg.io.lab.labels import unread_in_names
+from bayesfcg.io.lab.labels import similar_names, unread_in_names
 from bayesfcg.io.lab.layout import shows_tests
 from bayesfcg.io.lab.rates import rate_unit_errors
 from bayesfcg.io.lab.readings import Reading, plausibility
@@ -63,7 +63,7 @@ def read_tests(
     sheet
         The sheet of a workbook, where more than one holds tests.
     ignore
-        The headers of columns to leave unread. An unread column that could change the answer must be named here.
+        The headers of columns to leave unread. Any other unread column whose values vary draws a warning.
     encoding
         The code page of a text file that is not Unicode, such as ``"cp1250"``.
     usage
@@ -102,7 +102,7 @@ def reading_of(source: Source, options: LabOptions) -> Reading:
     name = grids[0].name if len(grids) == 1 else book_of(grids[0])
     specimens, curves = by_kind(reading.specimens)
     suspect = plausibility(name, specimens) + rate_unit_errors(name, curves) + unread_in_names(name, reading.specimens)
-    return replace(reading, warnings=reading.warnings + suspect)
+    return replace(reading, warnings=reading.warnings + suspect + similar_names(name, reading.specimens))
 
 
 def tests_to_csv(specimens: Iterable[Record]) -> str:

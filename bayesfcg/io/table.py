@@ -8,12 +8,13 @@ from bayesfcg.io.body import is_comment
 from bayesfcg.io.cells import escape_cell
 from bayesfcg.io.columns import CYCLES, SIZE, Column, Heading
 from bayesfcg.io.grid import Grid
-from bayesfcg.io.header import find_header, no_header, one_grid
-from bayesfcg.io.numerals import is_number
+from bayesfcg.io.header import find_header, one_grid
+from bayesfcg.io.numerals import parse
 from bayesfcg.io.options import Options
-from bayesfcg.io.roles import Roles, assign, named
+from bayesfcg.io.roles import Roles, assign, named, no_header
 from bayesfcg.io.sources import Source, open_source
 from bayesfcg.io.unused import Rules, answer_for_others
+from bayesfcg.io.validity import without_invalid
 from bayesfcg.io.values import ColumnTable, extract
 
 __all__ = ["CYCLES", "SIZE", "Column", "ColumnTable", "escape_cell", "read_table"]
@@ -52,7 +53,7 @@ def read_table(
     """
     columns = named(columns, options.columns)
     grid = one_grid(open_source(source, options.sheet, options.encoding), lambda grid: shows(grid, columns))
-    table = extract(roles_in(grid, columns, options.ignore), keep_bad_rows)
+    table = extract(without_invalid(roles_in(grid, columns, options.ignore)), keep_bad_rows)
     warnings = [*table.warnings, *answer_for_others(table, replace(rules or Rules(()), columns=columns))]
     announce(warnings, stacklevel=3)
     return replace(table, warnings=warnings)
@@ -78,4 +79,6 @@ def _is_bare(grid: Grid, columns: Sequence[Column]) -> bool:
     if len(needed) != 1 or needed[0].header is not None or grid.separator:
         return False
     rows = [row for row in grid.start if not is_comment(row)]
-    return bool(rows) and is_number(rows[0][0]) and all(row[1:].count("") == len(row) - 1 for row in rows)
+    first = parse(rows[0][0]) if rows else None
+    is_a_value = first is not None and (not first.unit or needed[0].is_unit(first.unit))
+    return is_a_value and all(row[1:].count("") == len(row) - 1 for row in rows)

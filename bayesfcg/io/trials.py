@@ -9,12 +9,13 @@ from numpy.typing import NDArray
 from bayesfcg.errors import InputError, announce, unsafe
 from bayesfcg.io import vocabulary
 from bayesfcg.io.columns import SIZE, Column, words_of
-from bayesfcg.io.grid import Cell, as_text, quote
+from bayesfcg.io.counts import COUNT, counts_in
+from bayesfcg.io.grid import as_text, quote
 from bayesfcg.io.options import Options
-from bayesfcg.io.roles import toml
+from bayesfcg.io.roles import line_to_ignore, toml
 from bayesfcg.io.sources import Source
 from bayesfcg.io.table import read_table
-from bayesfcg.io.unused import Concern, Rules, counts_rows
+from bayesfcg.io.unused import Rules
 
 RESPONSES = {
     "signal": Column("signal", "number", ("response", "amplitude", "ahat", "a hat")),
@@ -34,9 +35,9 @@ class TrialTable(NamedTuple):
 def read_trials(source: Source, kind: str, size_unit: str | None, options: Options) -> TrialTable:
     """Read trials of one of the kinds in `RESPONSES`."""
     response = RESPONSES[kind]
-    columns = [replace(SIZE, unit=size_unit, halved=()), response, _GROUP]
+    columns = [replace(SIZE, unit=size_unit, halved=()), response, _GROUP, COUNT]
     harmless = (*vocabulary.TRIAL_LABELS, *vocabulary.TRIAL_GROUPS)
-    rules = Rules(columns, {"size": "size"}, harmless, _counts_trials, conditions=True)
+    rules = Rules(columns, {"size": "size"}, harmless, of_tests=True)
     table = read_table(source, columns, options, rules=rules)
     for row in np.flatnonzero(table.numbers["size"] <= 0):
         raise InputError(f"{table.place(int(row), 'size')}: a size must be positive")
@@ -47,11 +48,10 @@ def read_trials(source: Source, kind: str, size_unit: str | None, options: Optio
         shared = set(words_of(header)) & set(vocabulary.TRIAL_GROUPS)
         if shared and 1 < len(set(map(as_text, cells))) <= len(cells) / 2:
             cause = f"the trials were pooled, though they fall into groups by {quote(header)}"
-            advice = f"write group_column = {toml(header)}, or else ignore = {toml([*table.set_aside, header])}"
+            advice = f"write group_column = {toml(header)}, or else {line_to_ignore(table.ignore, header)}"
             announce([unsafe("trials-pooled", f"{table.name}: {cause}; {advice}")])
-    return TrialTable(table.numbers["size"], table.numbers[response.key], table.text.get("group"))
-
-
-def _counts_trials(header: str, cells: list[Cell]) -> Concern | None:
-    concern = Concern("looks like a number of trials for each row", advice="Give each trial a row of its own")
-    return concern if counts_rows(header, cells) else None
+    counts, note = counts_in(table, "trials")
+    announce(note)
+    rows = np.repeat(np.arange(len(table)), counts)
+    groups = tuple(table.text["group"][row] for row in rows) if "group" in table.text else None
+    return TrialTable(table.numbers["size"][rows], table.numbers[response.key][rows], groups)

@@ -52,6 +52,7 @@ _NAMES: dict[str, tuple[float, _Dimension]] = {
         ("kpa", 1e-3, _STRESS),
         ("mpa", 1.0, _STRESS),
         ("gpa", 1e3, _STRESS),
+        ("bar bars", 0.1, _STRESS),
         ("psi", _POUND / _INCH**2, _STRESS),
         ("ksi", 1e3 * _POUND / _INCH**2, _STRESS),
         ("cycle cycles cyc", 1.0, _CYCLES),
@@ -188,6 +189,9 @@ def _terms(unit: str) -> list[tuple[str, float]] | None:
     for symbol, plain in _SYMBOLS.items():
         unit = unit.replace(symbol, plain)
     unit = re.sub(r"(?i)(?:sqrt|√)\s*\(\s*(\w+)\.?\s*\)", r"√\1", unit)
+    unit = re.sub(
+        r"(?i)^(psi|bar|[km]?pa) ?(?:g|\(g\)|gauge|gage)$", r"\1", unit
+    )  # above the air's pressure, as loads are
     unit = re.sub(r"(?i)sqrt", "√", unit)
     unit = re.sub(r"(?i)\bin\.(?![a-z])", "in", unit)
     terms: list[tuple[str, float]] = []

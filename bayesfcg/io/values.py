@@ -1,8 +1,9 @@
 """Converting the columns that have a role, and keeping the rest for `unused` to answer for."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
+from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -41,10 +42,12 @@ class ColumnTable:
         The text columns, and the words that a column of numbers may hold. A blank cell is "".
     headers, units
         Each column's header, and its unit if it has a single one, as they were written.
-    used, ignored, set_aside
-        The headers that were read, those that were not, and those of the latter that the user named.
+    used, ignored, ignore
+        The headers that were read, those that were not, and those that the user set aside.
     others
         By its header, the cells of each column that was neither read nor set aside, unless it is empty.
+    invalid
+        For each row, whether it was marked as not valid and has had its readings taken out.
     faults
         The message for each bad row, by its index. Only ``keep_bad_rows`` leaves any.
     warnings
@@ -61,8 +64,9 @@ class ColumnTable:
     units: dict[str, str] = field(default_factory=dict)
     used: tuple[str, ...] = ()
     ignored: tuple[str, ...] = ()
-    set_aside: tuple[str, ...] = ()
+    ignore: Collection[str] = ()
     others: Mapping[str, list[Cell]] = field(default_factory=dict)
+    invalid: tuple[bool, ...] = ()
     faults: dict[int, str] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
 
@@ -73,6 +77,12 @@ class ColumnTable:
         """Return the start of a message about a row or a cell: ``tests.csv, line 7, 'size [mm]'``."""
         header = f", {quote(self.headers[key])}" if key and self.headers.get(key) else ""
         return f"{self.name}, {self.noun} {self.positions[row]}{header}"
+
+    def having_used(self, headers: Collection[str]) -> Self:
+        """The table, with some of its `others` as read after all."""
+        others = {header: cells for header, cells in self.others.items() if header not in headers}
+        ignored = tuple(header for header in self.ignored if header not in headers)
+        return replace(self, used=(*headers, *self.used), ignored=ignored, others=others)
 
     def keys_of(self, key: str) -> list[str]:
         """The keys under which a column was found, of which one that may have `Column.several` has any number."""
@@ -129,7 +139,7 @@ def _cells(grid: Grid, rows: list[int], index: int) -> list[Cell]:
 def _frame(roles: Roles, rows: list[int]) -> ColumnTable:
     """The table before any of its values."""
     grid, header = roles.grid, roles.header
-    used = sorted({*roles.found, *roles.units.values()})
+    used = sorted({*roles.found, *roles.units.values(), *roles.marks})
     rest = [index for index in range(len(header)) if index not in used]
     others: dict[str, list[Cell]] = {}
     for index in (index for index in rest if index not in roles.ignored):
@@ -143,8 +153,9 @@ def _frame(roles: Roles, rows: list[int]) -> ColumnTable:
         headers={column.key: as_text(cell_at(header, index)) for index, (column, _) in roles.found.items()},
         used=tuple(label_of(header, index) for index in used),
         ignored=tuple(as_text(header[index]) for index in rest if header[index] != ""),
-        set_aside=tuple(label_of(header, index) for index in sorted(roles.ignored)),
+        ignore=roles.ignore,
         others=others,
+        invalid=tuple(grid.positions[at] in roles.invalid for at in rows),
     )
 
 
@@ -221,7 +232,7 @@ def _unseen(roles: Roles, rows: list[int]) -> list[str]:
                 f"{grid.name}: ignored numbers that have no header, first in cell {min(unnamed) + 1} of a row",
             )
         )
-    if len(roles.found) == 1:
+    if len(roles.found) == 1 and not roles.invalid:
         gaps = [at for at in rows if at and grid.positions[at] > grid.positions[at - 1] + 1]
         if gaps:
             count = f"{len(gaps)} gap{'s' if len(gaps) > 1 else ''}"
@@ -239,7 +250,7 @@ def _check_needs_no_unit(roles: Roles, column: Column, heading: Heading) -> None
     unknown_count = column.header is None and column.implied_by(heading) == ""
     if example := "hours" if unknown_count else _EXAMPLE_UNITS.get(column.kind):
         advice = f"put it in the header, like '{heading.name or column.key} [{example}]'"
-        option = ", or give size_unit" if column.key.startswith("size") else ""
+        option = f', or write {key} = "{example}" if that is the unit' if (key := column.unit_key) else ""
         raise InputError(f"the column has no unit; {advice}{option}")
     for at in range(roles.top if column.kind == "count" else 0):
         if said := _MANY_CYCLES.search(" ".join(map(str, roles.grid.rows[at]))):

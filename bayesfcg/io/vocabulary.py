@@ -33,22 +33,30 @@ NO = _list("no, n, false, f, falsch, nein, 0")
 RATIO = _list("R, stress ratio, load ratio, R ratio, force ratio")
 STRESS_RANGE = _list("Δσ, ΔS, delta sigma, delta S, delta stress, dsigma")
 FORCE_RANGE = _list("ΔP, ΔF, delta P, delta F, dP")
-LOAD_SYMBOLS = {"stress": "stress, sigma, σ, S", "force": "force, P, F"}
+LOAD_SYMBOLS = {"stress": "stress, sigma, σ, S", "force": "force, axial force, applied force, P, F"}
+LOAD_SYMBOLS["pressure"] = "pressure, internal pressure, gauge pressure, line pressure, press, p"
 LEVELS = {"max": "max, maximum, peak, upper", "min": "min, minimum, valley, trough, lower"}
 LEVELS |= {"range": "range", "amplitude": "amplitude, amp, alternating, alt", "mean": "mean"}
 BLOCK_CYCLES = _list("n, count, counts, number of cycles, no of cycles, cycles per block, occurrences, repeats")
+BLOCK_CYCLES += _each("whole, full, closed", "cycles, cycle count, count, counts")
+HALF_CYCLES = (*_each("half, residual half", "cycles, cycle count, count, counts"), "halves", "reversals")
+TIME = _list(
+    "t, time, times, timestamp, date time, date and time, local time, elapsed time, running time, total time, zeit"
+)
 
 
 def level_headings(level: str, quantity: str) -> tuple[str, ...]:
     """The headings of a load's ``max``, ``min``, ``range``, ``amplitude`` or ``mean``: "Pmax", "Peak load"."""
     names, words = LOAD_SYMBOLS[quantity], LEVELS[level]
     short = _each(names, level[0]) if level in ("amplitude", "mean") else ()
-    return (*_each(names, words), *_each(words, names), *short)
+    deltas = (STRESS_RANGE if quantity == "stress" else FORCE_RANGE) if level == "range" else ()
+    return (*deltas, *_each(names, words), *_each(words, names), *short)
 
 
 def unnamed_level_headings(level: str) -> tuple[str, ...]:
     """Those that say "load", or nothing, for the quantity."""
-    return (*_each(LEVELS[level], ", load"), *_each("load", LEVELS[level]))
+    loads = "load, axial load, applied load"
+    return (*_each(LEVELS[level], f", {loads}"), *_each(loads, LEVELS[level]))
 
 
 # Tests
@@ -59,16 +67,25 @@ DIMENSIONS = {
     "thickness": _list("B, thk, specimen thickness, thickness B"),
 }
 DK = _list("ΔK, delta K, del K, K range, stress intensity range, stress intensity factor range, SIF range, ΔK applied")
-K_MAX = _list("K max, max K, maximum K, maximum stress intensity, maximum stress intensity factor")
+_K = "K, stress intensity, stress intensity factor, SIF"
+K_MAX = (*_each(_K, "max, maximum"), *_each("max, maximum, peak", _K))
+K_MIN = (*_each(_K, "min, minimum"), *_each("min, minimum, valley", _K))
+ASKS_IF_VALID = _list("valid, validity, gültig")
+ASKS_IF_INVALID = _list("invalid, ungültig, exclude, excluded, reject, rejected")
 RATE = _list("da/dN, growth rate, crack growth rate, fatigue crack growth rate, fcgr, cgr, Δa/ΔN")
 CURVE = _labels("curve, dataset, data set, series")
 BATCH = _labels("batch, heat, lot, plate, melt, cast")
 NO_GROWTH = _list("no growth, none, arrest, arrested, runout, run out, did not grow, ng")
 LOGGED = _list(
-    """frequency, freq, hz, elapsed time, compliance, cod, potential, voltage, humidity, point, reading, step, da/dn,
-    rate, growth rate, ΔK, dk, delta k, kmax, kmin, a/w"""
+    "point, reading, step, segment, segments, rate, da/dn, growth rate, ΔK, dk, delta k, kmax, kmin, a/w, 2a/w"
 )
-"""What a test machine also records or derives, and a table of sizes against cycles has no need of."""
+"""What a test machine also counts or derives, and a table of tests has no need of."""
+
+CHANNELS = _list(
+    """frequency, freq, hz, compliance, cod, cmod, clip, displacement, stroke, potential, voltage, volts, humidity,
+    modulus"""
+)
+"""Nor has it need of a channel with one of these words in its heading."""
 
 # Distributions
 
@@ -91,7 +108,10 @@ PART_NAMES = {
     "component": _labels("component"),
     "serial": _labels("serial, s/n, ser, part serial, component serial, aircraft serial, engine serial, esn, tag"),
     "part": _labels("part, p/n, disk, disc, blade, axle, wheel"),
-    "place": _labels("location, loc, position, pos, side, hole, fastener, detail, weld, joint, frame, rib, zone, slot"),
+    "place": (
+        *_labels("location, loc, position, pos, side, hole, fastener, detail, weld, joint, frame, rib, zone, slot"),
+        *_each("feature, anomaly", "id, no, nr, num, number, name, label, ref"),  # alone, these may head a type
+    ),
     "either": _list("id, item, item no, name"),
 }
 """The columns that name a part, in the order in which they make its name. The last may name a row instead."""
@@ -110,6 +130,10 @@ USAGE = {
     "": _list("usage, age, time in service, service time"),
 }
 """The headings of a part's age, by the unit that they imply."""
+
+_PARTS = "parts, units, components, items, pieces, wheels, disks, discs, blades, axles, holes, welds, trials"
+HOW_MANY = (*_list("counts, qty, quantity, number inspected, part count"), *_each("number of, no of, num, n", _PARTS))
+"""The headings of how many parts or trials a row stands for."""
 
 DATE = _list("date, inspection date, insp date, date of inspection, date inspected, inspected, inspected on, datum")
 IN_SERVICE = _each(
@@ -186,10 +210,17 @@ ASIDES = _list(
     engineer, by, signed, signature, sign, stamp, approved, date, time, timestamp, photo, shift, due, bemerkung,
     kommentar, datum"""
 )
-"""Any other heading with one of these words is of a column that cannot."""
+"""A heading of these words is of a column that cannot."""
 
 PAPERWORK = _list("order, wo, job, task, card, report, document, reference, ref, file, hangar, base, source, lab")
 """Nor can these, as a rule, but their cells are looked at."""
+
+BESIDE_ASIDES = _list(
+    """no, nr, num, number, id, name, of, on, at, and, next, last, start, end, test, tested, inspection, inspected,
+    insp, work, elapsed, running, total, local, utc, checked, entered, recorded, performed, off, general, other, ndt,
+    ndi, s, sec, ms, min, h"""
+)
+"""The words that may stand beside those in a harmless heading."""
 
 REPEATS = _list(
     """n, count, counts, number, qty, quantity, repeat, repeats, repetitions, occurrences, frequency, freq, times,

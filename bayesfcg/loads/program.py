@@ -2,13 +2,14 @@
 
 from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
+from numbers import Real
 from typing import ClassVar, Self
 
 import numpy as np
 
 from bayesfcg._kernels import Array
 from bayesfcg._parameters import Value, number_list, parameter, setting
-from bayesfcg.errors import InputError, imprecise
+from bayesfcg.errors import InputError, imprecise, unsafe
 from bayesfcg.loads.base import QUANTITIES, Load, LoadCycles
 from bayesfcg.loads.rainflow import rainflow
 from bayesfcg.loads.retardation import Retardation
@@ -16,6 +17,7 @@ from bayesfcg.loads.schedule import Schedule
 
 _MOST_LEVELS = 200
 _FEW_PERIODS = 50
+_SLIGHT_DAMAGE = 0.03  # the share that a gate may leave out
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -155,6 +157,8 @@ class HistoryLoad(_Program):
         The load at successive times: in MPa, or in kN for a geometry that is driven by force.
     tension_only
         Whether to leave out the compressive part of each cycle. Otherwise the law gets the full range and its ratio.
+    gate
+        The range below which a cycle is noise and is not counted, in the unit of the loads.
     multiplier, ordered, retardation
         As in `BlockLoad`. The order of the cycles is that of their maxima.
     """
@@ -165,8 +169,10 @@ class HistoryLoad(_Program):
     forces: tuple[float, ...] | None = setting("force", default=None, repr=False)
     pressures: tuple[float, ...] | None = setting("stress", default=None, repr=False)
     tension_only: bool = setting(default=False)
+    gate: float | None = setting("load", default=None)
 
     _compression = False
+    _gated_damage = 0.0
 
     def with_compression(self) -> Self:
         if self.tension_only or self._blocks[:, 0].all():
@@ -185,12 +191,25 @@ class HistoryLoad(_Program):
         if not len(cycles.counts):
             raise InputError("the load history has no cycle: it needs two different values")
         order = np.argsort(cycles.positions)
+        order = order[self._passes_gate(cycles.ranges)[order]]
         high, low = cycles.maxima[order], cycles.minima[order]
         if self._compression:
             high = np.where(high == 0, 1e-9 * low, high)  # keeps the ratio finite
         low, opens = np.maximum(low, 0) if self.tension_only else low, (high > 0) | self._compression
         ratios = np.divide(low, high, out=np.zeros(len(high)), where=opens)
         return np.column_stack([np.where(opens, high - low, 0), ratios, cycles.counts[order]])
+
+    def _passes_gate(self, ranges: Array) -> np.ndarray:
+        if self.gate is not None and not (isinstance(self.gate, Real) and 0 <= self.gate <= ranges.max()):
+            raise InputError(f"gate must lie between 0 and the largest range, {ranges.max():g}, not {self.gate!r}")
+        passes = ranges >= (self.gate or 0.0) * (1 - 1e-9)
+        vars(self)["_gated_damage"] = float(np.sum(ranges[~passes] ** 3) / np.sum(ranges**3))
+        return passes
+
+    def doubts(self, lives: Array) -> list[str]:
+        said = f"The cycles below the load's gate do {self._gated_damage:.0%} of its damage, by the cube of their range"
+        warning = unsafe("gate-too-high", f"{said}, and were left out. Unless they are noise, lower the gate.")
+        return super().doubts(lives) + ([warning] if self._gated_damage > _SLIGHT_DAMAGE else [])
 
     @property
     def _keys(self) -> tuple[str, ...]:

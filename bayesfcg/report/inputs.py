@@ -83,6 +83,7 @@ def _fields(value: Parametric, units: Units) -> Iterator[tuple[str, str]]:
         ):
             continue
         kind = field.metadata["domain"].unit if "domain" in field.metadata else field.metadata.get("unit")
+        kind = getattr(value, "quantity", None) if kind == "load" else kind
         text = in_words(given, UNITS.get(kind or "", ""), units)
         if isinstance(value, GrowthLaw) and field.name in ("C", "ln_C"):
             text += f", for {value.rate_unit} and " + re.sub(r"\*(\w+)\^0\.5$", r"·√\1", value.k_unit)

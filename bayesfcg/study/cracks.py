@@ -38,8 +38,8 @@ def _tabled(section: Section, kind: type[P], columns: dict[str, Column], others:
 
 
 def _read_columns(section: Section, columns: dict[str, Column]) -> dict[str, Value]:
-    size_unit, unit = (section.get(key, str, None) for key in ("size_unit", "unit"))
-    wanted = [replace(one, unit=size_unit if one.kind == "length" else unit) for one in columns.values()]
+    keys = [(one, "size_unit" if one.kind == "length" else "unit") for one in columns.values()]
+    wanted = [replace(one, unit=section.get(key, str, None), unit_key=key) for one, key in keys]
     with section.blame("file"):
         table = read_table(section.path("file"), wanted, tables.read_options(section))
     return {key: table.numbers[column.key] for key, column in columns.items()}

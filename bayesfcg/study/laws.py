@@ -51,7 +51,7 @@ def _from_file(section: Section, scatter: type[Scatter]) -> GrowthLaw:
         "ratio": section.number("ratios", default=None),
         "negative_ratio": section.get("negative_ratio", str, None),
     }
-    with section.blame("file"):
+    with section.blame("file"), tables.ratio_given_by("write ratios = ... under [growth]"):
         law = TableLaw.read(section.path("file"), **options, **vars(tables.read_options(section)))
     if options["ratio"] is not None and law.valid_ratios() != (options["ratio"],) * 2:
         raise section.error("the file gives the ratios, so leave this out", "ratios")

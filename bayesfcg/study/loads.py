@@ -2,36 +2,41 @@
 
 import functools
 from collections.abc import Callable
-from typing import Any
+from typing import Any, TypeVar
 
 from bayesfcg._kernels import Array
-from bayesfcg.errors import imprecise
-from bayesfcg.io import load_files
+from bayesfcg.errors import announce, gathered, imprecise
+from bayesfcg.io.loads import history
+from bayesfcg.io.loads.blocks import read_blocks
+from bayesfcg.io.loads.files import LoadFile, kind_of
 from bayesfcg.loads import BlockLoad, HistoryLoad, Load, MarkovLoad, Retardation, SwitchingLoad
 from bayesfcg.loads.base import QUANTITIES
 from bayesfcg.loads.spectral import SpectralLoad
 from bayesfcg.study import tables
 from bayesfcg.study.distributions import read_distribution
+from bayesfcg.study.load_records import CountedRecord
 from bayesfcg.study.objects import keys_of, read_fields, read_kind
 from bayesfcg.study.section import Section
 
-FILE_KEYS = (*tables.KEYS, "column", "unit")
+L = TypeVar("L", bound=Load)
+FILE_KEYS = (*tables.KEYS, "column", "unit", "limits")
+_FIELDS = {"stress": "stresses", "force": "forces", "pressure": "pressures"}
 
 
-def _load_file(section: Section) -> load_files.LoadFile:
-    given = section.choice("quantity", QUANTITIES, None)
-    quantity: load_files.Quantity | None = "stress" if given == "pressure" else given
+def _load_file(section: Section) -> LoadFile:
     column, unit = (section.get(key, str, None) for key in ("column", "unit"))
-    return load_files.LoadFile(section.path("file"), quantity, column, unit, tables.read_options(section))
+    limits = tuple(map(str, section.get("limits", list))) if "limits" in section else None
+    quantity = section.choice("quantity", QUANTITIES, None)
+    return LoadFile(section.path("file"), quantity, column, unit, tables.read_options(section), limits)
 
 
 def read_ranges(section: Section) -> Array:
     """The stress ranges in the section's ``file``."""
     with section.blame("file"):
-        return load_files.read_ranges(_load_file(section))
+        return history.read_ranges(_load_file(section))
 
 
-def _build(section: Section, kind: type[Load], own: dict[str, Any], extra: tuple[str, ...] = ()) -> Load:
+def _build(section: Section, kind: type[L], own: dict[str, Any], extra: tuple[str, ...] = ()) -> L:
     section.allow("kind", *keys_of(kind), *extra)
     if "retardation" in section:
         own = own | {"retardation": read_kind(section.table("retardation"), Retardation)}
@@ -42,26 +47,36 @@ def _build(section: Section, kind: type[Load], own: dict[str, Any], extra: tuple
 
 def _history(section: Section) -> Load:
     if "file" not in section:
-        return _build(section, HistoryLoad, {}, ("file",))
-    for key in {"stresses", "forces", "pressures"} & section.values.keys():
+        gate = section.number("gate", "force" if "forces" in section else "stress", None)
+        return _build(section, HistoryLoad, {"gate": gate}, ("file",))
+    for key in {*_FIELDS.values()} & section.values.keys():
         raise section.error(f"give file or {key}, not both")
-    with section.blame("file"):
-        quantity, values = load_files.read_history(_load_file(section))
-    own = {
-        {"stress": "stresses", "force": "forces", "pressure": "pressures"}[
-            section.get("quantity", str, quantity)
-        ]: values
-    }
-    return _build(section, HistoryLoad, own, (*FILE_KEYS, "quantity"))
+    section.allow("kind", *keys_of(HistoryLoad), *FILE_KEYS, "quantity")
+    quantity, values, duration = _read_once(section)
+    own = {_FIELDS[quantity]: values, "gate": section.number("gate", kind_of(quantity), None)}
+    load = _build(section, HistoryLoad, own, (*FILE_KEYS, "quantity"))
+    section.reading.counted[section.place] = CountedRecord(section.values["file"], len(values), load.period, duration)
+    return load
+
+
+def _read_once(section: Section) -> history.LoadRecord:
+    """A record may be long, and serves the usage, the load and each variant."""
+    file, known = _load_file(section), section.reading.histories
+    if repr(file) not in known:
+        with section.blame("file"), gathered() as warnings:
+            known[repr(file)] = history.read_history(file), warnings
+    record, warnings = known[repr(file)]
+    announce(warnings)
+    return record
 
 
 def _blocks(section: Section) -> Load:
     if "file" not in section:
         return _build(section, BlockLoad, {}, ("file",))
     with section.blame("file"):
-        blocks = load_files.read_blocks(_load_file(section), section.usage)
+        blocks = read_blocks(_load_file(section), section.stated_usage)
     own = {
-        f"{section.get('quantity', str, blocks.quantity)}_ranges": tuple(blocks.ranges),
+        f"{blocks.quantity}_ranges": tuple(blocks.ranges),
         "cycles": tuple(blocks.cycles),
     }
     own |= {} if blocks.ratios is None else {"ratios": tuple(blocks.ratios)}

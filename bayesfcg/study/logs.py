@@ -1,8 +1,13 @@
 """The keys with which a section names an inspection log."""
 
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
+from bayesfcg.errors import InputError
 from bayesfcg.inspection.pod.curves import POD
+from bayesfcg.io.dates import ORDERS
 from bayesfcg.study import tables
 from bayesfcg.study.objects import read_value
 from bayesfcg.study.pod import read_pod
@@ -26,21 +31,31 @@ def read_log(section: Section, fitted: POD | None, component: str | None = None)
         for name in methods.values:
             methods.table(name).allow(*_METHOD_KEYS)
         given = {key: {name: one.get(key, given.get(key)) for name, one in own.items()} for key in _METHOD_KEYS}
+    read = partial(
+        read_findings,
+        section.path("file"),
+        **given,
+        **vars(tables.read_options(section)),
+        new_size=read_value(section, "new_size", "length"),
+        size_unit=section.get("size_unit", str, None),
+        component=component,
+        date_order=section.choice("date_order", ORDERS, None),
+        words={word: words.get(word, str) for word in words.values},
+    )
     with section.blame("file"):
-        findings = read_findings(
-            section.path("file"),
-            **given,
-            **vars(tables.read_options(section)),
-            new_size=read_value(section, "new_size", "length"),
-            size_unit=section.get("size_unit", str, None),
-            component=component,
-            usage=section.usage,
-            date_order=section.choice("date_order", ("day-first", "month-first"), None),
-            words={word: words.get(word, str) for word in words.values},
-        )
+        findings = _by_usage(section, read)
     if not findings.histories:
         raise section.error(f"no component has a usable record: {next(iter(findings.faults.values()))}", "file")
     return findings
+
+
+def _by_usage(section: Section, read: Callable[..., "Findings"]) -> "Findings":
+    """A log's own cycles come first. The rate of a load's record serves one that has only hours or dates."""
+    if section.usage.cycles_per != section.stated_usage.cycles_per:
+        with suppress(InputError):
+            if (findings := read(usage=section.stated_usage)).histories:
+                return findings
+    return read(usage=section.usage)
 
 
 def _read_method(section: Section, fitted: POD | None) -> dict[str, Any]:

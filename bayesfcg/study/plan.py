@@ -2,8 +2,6 @@
 
 import hashlib
 import os
-import re
-import tomllib
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Self
@@ -21,13 +19,10 @@ from bayesfcg.study.inspections import SECTIONS, InService
 from bayesfcg.study.pod import STAND_IN, Trials
 from bayesfcg.study.section import Input, Section, StudyContext
 from bayesfcg.study.steps import Steps, silent
+from bayesfcg.study.syntax import parse_study
 from bayesfcg.study.usage import with_usage
 
 _LARGEST = 5_000_000  # bytes
-_DEEPEST = 16  # dots in a key
-_TEXT_OR_COMMENT = re.compile(
-    r'"""(?:[^"\\]|\\.|"(?!""))*+"*|"(?:[^"\\\n]|\\.)*+"?|' r"'''(?:[^']|'(?!''))*+'*|'[^'\n]*+'?|#[^\n]*", re.DOTALL
-)
 
 
 def open_study(
@@ -46,26 +41,14 @@ def open_study(
         raw = path.read_bytes()
         text = raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
         text = text if "\n" in text else text.replace("\r", "\n")
-        _check_keys(text)
-        values = tomllib.loads(text)
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}") from None
     except UnicodeDecodeError as error:
         line = raw.count(b"\n", 0, error.start) + 1
         raise InputError(f"{path}: line {line} is not UTF-8 text; save the file as UTF-8") from None
-    except (ValueError, RecursionError) as error:
-        hint = "; in a path, write / instead of \\" if "\\" in text and re.search("scape|hex", str(error)) else ""
-        raise InputError(f"{path}: not valid TOML: {error}{hint}") from None
+    values = parse_study(path, text)
     inputs = {path.name: Input(path, hashlib.sha256(raw).hexdigest())}
     return with_usage(Section(values, path, reading=StudyContext(text, dry, executor, step, inputs)))
-
-
-def _check_keys(text: str) -> None:
-    """Refuse a key of very many parts before it is parsed, which takes memory by the square of their number."""
-    bare = _TEXT_OR_COMMENT.sub(lambda found: "x" + "\n" * found[0].count("\n"), text)
-    if found := re.search(rf"(?:\.[ \t]*+[\w-]++[ \t]*+){{{_DEEPEST + 1}}}", bare):
-        line = bare.count("\n", 0, found.start()) + 1
-        raise ValueError(f"the key on line {line} has more than {_DEEPEST} dots")
 
 
 @dataclass(frozen=True)

@@ -13,8 +13,10 @@ from bayesfcg._parameters import UNITS
 from bayesfcg._spread import Executor
 from bayesfcg.errors import InputError, suggest
 from bayesfcg.io import units
+from bayesfcg.io.loads.history import LoadRecord
 from bayesfcg.io.unused import Account, accounts
 from bayesfcg.io.usage import Usage
+from bayesfcg.study.load_records import CountedRecord
 from bayesfcg.study.steps import Steps, silent
 
 REQUIRED: Any = object()
@@ -45,6 +47,10 @@ class StudyContext:
         By the name that the study gives each.
     accounts
         Which columns of each table were used, and which ignored.
+    histories
+        Each history that has been read from a file, by how it was read, with the warnings about it.
+    counted
+        The cycles in each of those, by the place of its load.
     """
 
     text: str = ""
@@ -54,17 +60,23 @@ class StudyContext:
     inputs: dict[str, Input] = field(default_factory=dict)
     unchecked: list[str] = field(default_factory=list)
     accounts: dict[str, Account] = field(default_factory=dict)
+    histories: dict[str, tuple[LoadRecord, list[str]]] = field(default_factory=dict)
+    counted: dict[str, CountedRecord] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
 class Section:
-    """A table of the study file at ``file``. ``place`` is its dotted path."""
+    """A table of the study file at ``file``. ``place`` is its dotted path.
+
+    ``stated_usage`` is `usage` without what a load's record has added to it.
+    """
 
     values: dict[str, Any]
     file: Path
     place: str = ""
     reading: StudyContext = field(default_factory=StudyContext)
     usage: Usage = field(default_factory=Usage)
+    stated_usage: Usage = field(default_factory=Usage)
 
     def __contains__(self, key: str) -> bool:
         return key in self.values

@@ -1,5 +1,10 @@
 """The keys beside ``file`` that say how to read a table."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from bayesfcg.errors import InputError
+from bayesfcg.io.lab.readings import RatioNeededError
 from bayesfcg.io.options import Options
 from bayesfcg.study.section import Section
 
@@ -15,6 +20,15 @@ def read_options(section: Section) -> Options:
         section.get("encoding", str, None),
         _texts(section, "ignore") if "ignore" in section else (),
     )
+
+
+@contextmanager
+def ratio_given_by(advice: str) -> Iterator[None]:
+    """If a table that is read within lacks the stress ratio, say how this place takes it."""
+    try:
+        yield
+    except RatioNeededError as error:
+        raise InputError(error.advising(advice)) from None
 
 
 def _texts(section: Section, key: str) -> list[str]:

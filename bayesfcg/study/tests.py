@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from bayesfcg.calibration.description import CHOICES
 from bayesfcg.errors import announce, remark, suggest, unsafe
 from bayesfcg.io.datasets import DATASETS, load_dataset
 from bayesfcg.io.specimens import read_tests, tests_to_csv
@@ -25,7 +26,7 @@ if TYPE_CHECKING:
     from bayesfcg.calibration.model import CalibrationModel
 
 _FILE_KEYS = (*tables.KEYS, "size_unit", "negative_ratio")
-_KEYS = ("geometry", "load", "gauge_sd", "max_readings", "exclude", "size_range", "dk_range", "screen", "yield_stress")
+_KEYS = ("geometry", "load", "gauge_sd", "exclude", "yield_stress", *CHOICES)
 
 
 def read_tests_section(
@@ -80,6 +81,7 @@ def _read_options(study: Section, has_sizes: bool) -> dict[str, Any]:
         "size_range": section.numbers("size_range", "length", None),
         "dk_range": section.numbers("dk_range", "intensity", None),
         "screen": section.get("screen", bool, True),
+        "keep_delays": section.get("keep_delays", bool, False),
         "yield_stress": section.number("yield_stress", "stress", None),
     }
     if has_sizes and "yield_stress" not in section and isinstance(part.values.get("yield_stress"), str):
@@ -127,11 +129,11 @@ def _from_files(section: Section, load: Load | None) -> tuple[list[Record], str]
             file.allow(*_FILE_KEYS)
     ratio = load.ratio if isinstance(load, ConstantLoad) and "ratio" in section.table("load") else None
     for file in files:
-        with file.blame("file"):
+        with file.blame("file"), tables.ratio_given_by('write load = { kind = "constant", ratio = ... }'):
             records += read_tests(
                 file.path("file"),
                 size_unit=file.get("size_unit", str, None),
-                usage=file.usage,
+                usage=file.stated_usage,
                 ratio=ratio if isinstance(ratio, float) else None,
                 negative_ratio=file.get("negative_ratio", str, None),
                 **vars(tables.read_options(file)),

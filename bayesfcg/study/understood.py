@@ -6,15 +6,17 @@ from dataclasses import replace
 from pathlib import Path
 
 from bayesfcg._parameters import UNITS
-from bayesfcg.errors import announce, gathered
+from bayesfcg.errors import InputError, announce, gathered
+from bayesfcg.inspection.findings import Inspection, check_survivor
 from bayesfcg.inspection.planning.policy import Costs
 from bayesfcg.io.bundled import bundled_folder
 from bayesfcg.io.unused import Account
 from bayesfcg.prediction.component import Component
 from bayesfcg.report import inputs
-from bayesfcg.report.tables import Table
+from bayesfcg.report.tables import Table, number
 from bayesfcg.report.units import Units
 from bayesfcg.study.inspections import InService
+from bayesfcg.study.load_records import CountedRecord
 from bayesfcg.study.plan import Plan, open_study
 from bayesfcg.study.pod import STAND_IN
 from bayesfcg.study.variants import read_variants
@@ -32,7 +34,9 @@ def check_study(study: str | os.PathLike[str]) -> tuple[list[Table], list[str], 
 
             read_options(file.table("validate"))
         part = plan.component.draft if plan.component else None
-        tables = list(input_tables(plan, plan.in_service(part, STAND_IN) if part else None))
+        asked = plan.in_service(part, STAND_IN) if part else None
+        tables = list(input_tables(plan, asked))
+        tables += _bad_records(asked, part) if asked and part else []
         for one in (one for one in (plan, *variants) if one.component and not file.reading.unchecked):
             with one.study.blame("component"):
                 announce(one.component.draft.warnings if one.component and not one.growth.model else ())
@@ -46,6 +50,8 @@ def input_tables(plan: Plan, asked: InService | None) -> Iterator[Table]:
         yield from inputs.tests(model, growth.origin, units)
     if accounts := plan.study.reading.accounts:
         yield _columns(accounts.values(), plan.study.file.parent)
+    if counted := plan.study.reading.counted:
+        yield _histories(counted.values())
     if growth.law:
         yield replace(
             inputs.settings("Growth", {"law": growth.law, "scatter": growth.scatter}, units), note=growth.origin
@@ -65,6 +71,31 @@ def input_tables(plan: Plan, asked: InService | None) -> Iterator[Table]:
             yield inputs.findings(title, options["findings"], units)
     if asked and asked.plan:
         yield inputs.settings("Plan", _plan_settings(asked.plan), units, _PLAN_UNITS)
+
+
+def _bad_records(asked: InService, part: Component) -> list[Table]:
+    """Each part of a fleet that will not be assessed, with the cause. A fleet that learns takes failures too."""
+    if not asked.fleet:
+        return []
+    findings, check = asked.fleet["findings"], Inspection.check_against if asked.fleet["shared"] else check_survivor
+    findings.check_measure(part.geometry)
+    faults = dict(findings.faults)
+    for name in findings.histories:
+        try:
+            findings.check(name, lambda one: check(one, part))
+        except InputError as error:
+            faults[name] = str(error)
+    rows = [[name, fault] for name, fault in faults.items()]
+    return [Table("Bad records", ["component", "cause"], rows, numeric=False)] if rows else []
+
+
+def _histories(records: Iterable[CountedRecord]) -> Table:
+    rows = [
+        [one.name, f"{one.readings:,}", f"{one.cycles:,.0f}", one.length]
+        + [number(one.cycles_per[unit]) if one.duration else "" for unit in ("hour", "day")]
+        for one in dict.fromkeys(records)
+    ]
+    return Table("Load records", ["file", "readings", "cycles counted", "length", "per hour", "per day"], rows)
 
 
 def _columns(accounts: Iterable[Account], folder: Path) -> Table:

@@ -7,7 +7,9 @@ from scipy import integrate, stats
 
 import bayesfcg as fcg
 from bayesfcg.errors import InputError, ResultWarning
-from bayesfcg.io.load_files import LoadFile, read_blocks, read_history
+from bayesfcg.io.loads.blocks import read_blocks
+from bayesfcg.io.loads.files import LoadFile
+from bayesfcg.io.loads.history import read_history
 from bayesfcg.io.options import Options
 from bayesfcg.io.trials import read_trials
 from bayesfcg.study.distributions import read_distribution
@@ -25,7 +27,7 @@ from bayesfcg.study.section import Section
     ],
 )
 def test_histories(save, heard, text, quantity):
-    (found, values), said = heard(read_history, LoadFile(save(text)))
+    (found, values, _), said = heard(read_history, LoadFile(save(text)))
     assert (found, list(values), said) == (quantity, [20, 90, 10, 140], "")
 
 
@@ -95,6 +97,6 @@ def test_a_table_may_end_at_0_and_1():
         fcg.table_distribution([0.1, 0.2, 0.4], [0.2, 0.5, 0.3])
 
 
-def test_a_count_of_trials_in_each_row_is_not_dropped(save):
-    with pytest.raises(InputError, match="number of trials for each row"):
-        read_trials(save("size [mm],hit,Count\n1,0,12\n1,1,3\n2,1,9\n"), "hit-miss", None, Options())
+def test_a_row_may_stand_for_many_trials(save, heard):
+    trials, said = heard(read_trials, save("size [mm],hit,Count\n1,0,12\n1,1,3\n2,1,9\n"), "hit-miss", None, Options())
+    assert (trials.sizes.sum(), trials.responses.sum(), "3 rows stand for 24 trials" in said) == (33, 12, True)

@@ -136,7 +136,7 @@ def test_names_that_look_like_something_else(save, heard, content, names):
         (LONG.replace("19.05", "19,05"), "line 3: it has 4 cells"),
         (LONG.replace("25.4", "0"), "line 4, 'size.*above zero"),
         (LONG.replace("25.4", "1 in"), "line 4.*not in the column's unit"),
-        (LONG.replace("25.4", "#REF!"), "line 4.*not a number"),
+        (LONG.replace("25.4", "#REF!"), "line 4.*a spreadsheet's error"),
         (LONG.replace("S2,0", ",0"), "line 5, 'specimen'.*missing"),
         (LONG.replace("000,", ".000,"), "'10.000' could be 10 or 10000"),
         (WIDE.replace("25000,", "25000,0"), "line 4, 'S2': fewer cycles"),
@@ -176,7 +176,10 @@ def test_what_is_refused(save, content, cause):
         ("N,a1 [mm],a2 [mm]\n0,9,9\n1000,10,11\n", "read as a specimen: 'a1', 'a2'"),
         (LONG + "S2,12000,19.05\n", "'S2': the same reading comes twice"),
         (LONG + "s2,14000,21\ns2,15000,22\n", "differ only in case"),
-        ("N,a [mm],Probe\n0,9,x\n0,9.1,y\n1000,10,x\n1000,11,y\n", "read as one specimen.*repeat.*'Probe'"),
+        (
+            "N,a [mm],Probe\n0,9,x\n0,9.1,y\n1000,10,x\n1000,11,y\n",
+            "read as one specimen.*repeat.*\n.*'Probe' was not read",
+        ),
     ],
 )
 def test_signs_of_a_slip(save, heard, content, doubt):

@@ -17,7 +17,7 @@ from bayesfcg.study.bundled import bundled_studies
 
 pytestmark = pytest.mark.slow
 SHARED = Path(__file__).parents[3] / "shared"
-PATTERNS = ("cases/*", "wanted/combined-*", "wanted/rough-*")
+PATTERNS = ("cases/*", "wanted/combined-*", "wanted/rough-*", "wanted/files-*")
 CASES = sorted(path for pattern in PATTERNS for path in SHARED.glob(pattern) if path.suffix in (".toml", ".py"))
 
 

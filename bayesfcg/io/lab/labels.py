@@ -10,7 +10,7 @@ from bayesfcg.errors import unsafe
 from bayesfcg.io.grid import Cell, as_text, listing
 from bayesfcg.io.numerals import is_number, parse
 from bayesfcg.io.unused import kind_of_unit
-from bayesfcg.records import Record, Specimen
+from bayesfcg.records import RateCurve, Record, Specimen
 
 _RATIO_IN_NAME = re.compile(r"(?<![A-Za-z])R(?: ?= ?(-?(?:0?[.,_p]\d+|\d+(?:[.,]\d+)?))|[ _]?(0[.,]\d+))")
 _LOAD_IN_NAME = re.compile(r"(\d+(?:[.,]\d+)?) ?(?:MPa|ksi|kN|kips?|lbf)(?![a-z])", re.IGNORECASE)
@@ -77,3 +77,17 @@ def unread_in_names(source: str, records: Sequence[Record]) -> tuple[str, ...]:
         for what, names in unread.items()
         if names
     )
+
+
+def similar_names(source: str, records: Sequence[Record]) -> tuple[str, ...]:
+    """A warning about the names of specimens, or of batches, that may be one name typed in two ways."""
+    warnings = []
+    batches = [one.batch for one in records if isinstance(one, RateCurve)]
+    for what, names in (("specimens", [one.name for one in records]), ("batches", batches)):
+        spellings: dict[str, list[str]] = {}
+        for name in dict.fromkeys(names):
+            spellings.setdefault("".join(name.casefold().split()), []).append(name)
+        if alike := [name for group in spellings.values() if len(group) > 1 for name in group]:
+            said = f"the names {listing(alike)} differ only in case or spaces, and were read as different {what}"
+            warnings.append(unsafe("similar-names", f"{source}: {said}"))
+    return tuple(warnings)

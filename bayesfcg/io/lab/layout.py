@@ -6,7 +6,7 @@ from dataclasses import replace
 from bayesfcg.errors import InputError, remark
 from bayesfcg.io.columns import CYCLES, SIZE, Column, split_brackets
 from bayesfcg.io.grid import Cell, Grid, as_text, listing
-from bayesfcg.io.header import find_header, is_bare_number, is_split, matches, no_header
+from bayesfcg.io.header import find_header, is_bare_number, is_split, matches
 from bayesfcg.io.lab.columns import Wanted
 from bayesfcg.io.lab.long import read_long
 from bayesfcg.io.lab.pairs import find_pairs, read_pairs
@@ -14,6 +14,7 @@ from bayesfcg.io.lab.rates import find_rates, read_rates
 from bayesfcg.io.lab.readings import Reading
 from bayesfcg.io.lab.wide import read_wide
 from bayesfcg.io.numerals import is_number, parse
+from bayesfcg.io.roles import no_header
 from bayesfcg.records import Record, Specimen
 
 _COUNT_HEADING = re.compile(r"(?i)(?:N|cycles?) ?= ?(\d[\d ,.e+]*)")
@@ -21,6 +22,7 @@ _COUNT_HEADING = re.compile(r"(?i)(?:N|cycles?) ?= ?(\d[\d ,.e+]*)")
 
 def shows_tests(grid: Grid, wanted: Wanted) -> bool:
     """Say whether a grid holds tests, in any layout."""
+    wanted = wanted.in_grid(grid)
     if find_rates(grid, wanted) is not None or not wanted.columns:
         return find_rates(grid, wanted) is not None
     return find_top(grid, wanted) is not None or find_pairs(grid, wanted) is not None
@@ -77,6 +79,7 @@ def _heads_values(cells: list[Cell]) -> bool:
 
 def read_layout(grid: Grid, wanted: Wanted) -> Reading:
     """Read a table upright, or transposed if its header holds values. Numbered specimens can make it look like both."""
+    wanted = wanted.in_grid(grid)
     if (top := find_rates(grid, wanted)) is not None:
         return read_rates(grid, top, wanted)
     if not wanted.columns:

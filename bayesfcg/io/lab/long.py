@@ -1,61 +1,77 @@
 """Long tables of tests: a row for each reading."""
 
-from dataclasses import replace
-
 import numpy as np
 
-from bayesfcg.errors import InputError, remark
-from bayesfcg.io import vocabulary
+from bayesfcg.errors import InputError, remark, unsafe
 from bayesfcg.io.grid import Grid, listing, quote
-from bayesfcg.io.lab.columns import Wanted
-from bayesfcg.io.lab.readings import Reading, filled_down, make_specimen
+from bayesfcg.io.lab.columns import Wanted, logged, measure_of
+from bayesfcg.io.lab.readings import RatioNeededError, Reading, filled_down, make_specimen, skipped, units_of
 from bayesfcg.io.levels import check_ratio, ranges_and_ratios
-from bayesfcg.io.roles import assign, toml
+from bayesfcg.io.roles import assign, line_to_ignore
 from bayesfcg.io.unused import Rules, answer_for_others
+from bayesfcg.io.validity import without_invalid
 from bayesfcg.io.values import ColumnTable, extract
-from bayesfcg.records import OWN_DIMENSIONS, OWN_LOAD
+from bayesfcg.records import OVERLOAD, OWN_DIMENSIONS, OWN_LOAD
+
+_OTHER_LOAD = 0.05  # a share of the range, above the jitter of a load cell
 
 
 def read_long(grid: Grid, top: int, wanted: Wanted) -> Reading:
-    """Read a table with the columns cycles and size, and perhaps specimen and its own load."""
-    roles = assign(grid, top, wanted.columns, wanted.ignore)
-    found = {index: (replace(column, blank=True), heading) for index, (column, heading) in roles.found.items()}
-    table = extract(replace(roles, found=found))
-    warnings = tuple(table.warnings)
-    _settle_loads(table, wanted.options.ratio)
-    blank = np.isnan(table.numbers["cycles"]) | np.isnan(table.numbers["size"])
-    if blank.all():
-        empty = "size" if np.isnan(table.numbers["size"]).all() else "cycles"
-        raise grid.error(top, f"no row has both cycles and a size; see the column {quote(table.headers[empty])}")
-    row_at = {position: at for at, position in enumerate(grid.positions)}
-    warnings += grid.skipping(
-        [row_at[table.positions[row]] for row in np.flatnonzero(blank)], "with no size or no cycles"
-    )
+    """Read a table with the columns cycles and size, and perhaps specimen and its own load.
 
-    names, assumed = _names(table, blank) if "specimen" in table.text else _one_name(table, blank)
+    If it has several measures of the crack, each gives a specimen that is named for it, for `faces` to join.
+    """
+    roles = assign(grid, top, wanted.columns, wanted.ignore).with_blanks()
+    roles = without_invalid(roles, roles.places("size"))
+    table, keys = extract(roles), [roles.found[index][0].key for index in roles.places("size")]
+    _settle_loads(table, wanted.options.ratio)
+    unread = np.isnan([table.numbers[key] for key in keys]) | np.isnan(table.numbers["cycles"])
+    if (blank := unread.all(axis=0)).all():
+        empty = "cycles" if np.isfinite([table.numbers[key] for key in keys]).any() else keys[0]
+        raise grid.error(top, f"no row has both cycles and a size; see the column {quote(table.headers[empty])}")
+    names, assumed = _names(table, blank) if "specimen" in table.text else _one_name(table, blank, keys)
+    warnings = [*table.warnings, *skipped(grid, table, blank, "with no size or no cycles"), *assumed]
+    specimens = []
+    for name, rows in _rows_by_name(names).items():
+        for key in {*OWN_LOAD, *OWN_DIMENSIONS} & table.numbers.keys():  # the load may stand on a row with no reading
+            table.numbers[key][rows] = filled_down(table.numbers[key][rows])
+        warnings += _loads_without_readings(table, rows, blank)
+        for key, own in zip(keys, (rows[~lacks[rows]] for lacks in unread), strict=True):
+            label = f"{name} {measure_of(table.headers[key])[2]}" if len(keys) > 1 else name
+            specimens += [make_specimen(table, label, own, "cycles", key)] if own.size else []
+    if len(set(names)) > 1 and all(specimen.sizes.size == 1 for specimen in specimens):
+        header = table.headers["specimen"]
+        cause = f"{quote(header)} differs on every row, so no specimen has two readings"
+        raise grid.error(top, f"{cause}; if it only numbers the rows, write {line_to_ignore(table.ignore, header)}")
+    uses = {"size": "size", "load": "stress_range", "dimension": "width"}
+    warnings += answer_for_others(table, Rules(wanted.columns, uses, logged(table.others), of_tests=True))
+    return Reading(specimens, tuple(warnings), "specimen" in table.text, units_of(table))
+
+
+def _rows_by_name(names: list[str]) -> dict[str, np.ndarray]:
     groups: dict[str, list[int]] = {}
     for row, name in enumerate(names):
         groups.setdefault(name, []).append(row)
-    specimens = []
-    for name, members in groups.items():
-        rows = np.array(members)
-        for key in {*OWN_LOAD, *OWN_DIMENSIONS} & table.numbers.keys():  # the load may stand on a row with no reading
-            table.numbers[key][rows] = filled_down(table.numbers[key][rows])
-        if not blank[rows].all():
-            specimens.append(make_specimen(table, name, rows[~blank[rows]], "cycles", "size"))
-    if len(specimens) > 1 and all(specimen.sizes.size == 1 for specimen in specimens):
-        header = table.headers["specimen"]
-        cause = f"{quote(header)} differs on every row, so no specimen has two readings"
-        raise grid.error(top, f"{cause}; if it only numbers the rows, write ignore = {toml([header])}")
-    rules = Rules(
-        wanted.columns,
-        {"size": "size", "load": "stress_range", "dimension": "width"},
-        vocabulary.LOGGED,
-        conditions=True,
-    )
-    return Reading(
-        specimens, warnings + assumed + answer_for_others(table, rules), "specimen" in table.text, table.units
-    )
+    return {name: np.array(rows) for name, rows in groups.items()}
+
+
+def _loads_without_readings(table: ColumnTable, rows: np.ndarray, blank: np.ndarray) -> list[str]:
+    """A row with no reading is left out, and the next row's load holds in its place. So the two must be alike."""
+    ranges = next((table.numbers[key] for key in ("force_range", "stress_range") if key in table.numbers), None)
+    if ranges is None or not blank[rows].any() or blank[rows].all():
+        return []
+    peaks = ranges / (1 - np.nan_to_num(table.numbers.get("ratio", 0.0)))
+    cycles = table.numbers["cycles"][rows]
+    rows = rows[np.argsort(filled_down(cycles), kind="stable")] if np.isfinite(cycles).any() else rows
+    read, lost = np.flatnonzero(~blank[rows]), np.flatnonzero(blank[rows])
+    lost = lost[(read[0] < lost) & (lost < read[-1])]
+    own, following = rows[lost], rows[read[np.searchsorted(read, lost)]]
+    for row in own[peaks[own] > OVERLOAD * peaks[following]]:
+        cause = "this row has an overload but no valid reading, so the growth that it delayed cannot be told"
+        raise InputError(f"{table.place(row)}: {cause}; give it the cycles and the size at which it was applied")
+    cause = "this row has no valid reading, so its load was taken to be that of the next, though it differs"
+    unlike = own[np.abs(ranges[own] / ranges[following] - 1) > _OTHER_LOAD]
+    return [unsafe("load-not-read", f"{table.place(row)}: {cause}; give it a size") for row in unlike[:1]]
 
 
 def _settle_loads(table: ColumnTable, ratio: float | None) -> None:
@@ -72,7 +88,7 @@ def _settle_loads(table: ColumnTable, ratio: float | None) -> None:
         given = np.any([~np.isnan(table.numbers[key]) for key in keys], axis=0)
         for row in np.flatnonzero(given & np.isnan(ranges)):
             cause = f"{listing(table.headers[key] for key in keys)} alone gives no range of load"
-            raise InputError(f"{table.place(row)}: {cause}; add the minimum or a column 'R', or give the tests' ratio")
+            raise RatioNeededError(f"{table.place(row)}: {cause}")
         table.numbers[f"{quantity}_range"], table.numbers["ratio"] = ranges, ratios
 
 
@@ -100,10 +116,10 @@ def _names(table: ColumnTable, blank: np.ndarray) -> tuple[list[str], tuple[str,
     )
 
 
-def _one_name(table: ColumnTable, blank: np.ndarray) -> tuple[list[str], tuple[str, ...]]:
+def _one_name(table: ColumnTable, blank: np.ndarray, keys: list[str]) -> tuple[list[str], tuple[str, ...]]:
     """Make sure that a table with no specimen column is one test, and not several run together."""
     rows = np.flatnonzero(~blank)
-    cycles, sizes = table.numbers["cycles"][rows], table.numbers["size"][rows]
+    cycles, sizes = table.numbers["cycles"][rows], np.nanmean([table.numbers[key][rows] for key in keys], axis=0)
     steps, order = np.diff(cycles), np.lexsort((sizes, cycles))
     repeats = bool((np.diff(cycles[order]) == 0).any())
     if (steps < 0).any() and (steps > 0).any() and (repeats or (np.diff(sizes[order]) < 0).any()):
@@ -112,11 +128,5 @@ def _one_name(table: ColumnTable, blank: np.ndarray) -> tuple[list[str], tuple[s
             f"{table.place(rows[np.argmax(steps < 0) + 1], 'cycles')}: the cycles go back, as if another test began, "
             f"but no column is called 'specimen'{among}; add or name it, or sort the rows of a single test"
         )
-    signs = (["cycle counts repeat"] if repeats else []) + (
-        [f"{listing(table.others)} went unused"] if table.others else []
-    )
-    warning = remark(
-        "one-specimen",
-        f"{table.name}: read as one specimen, since no column is called 'specimen'; {' and '.join(signs)}",
-    )
-    return ["1"] * len(table), ((warning,) if signs else ())
+    said = f"{table.name}: read as one specimen, since no column is called 'specimen', though cycle counts repeat"
+    return ["1"] * len(table), ((remark("one-specimen", said),) if repeats else ())

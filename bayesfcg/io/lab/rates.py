@@ -1,23 +1,21 @@
 """Tables of growth rate against ΔK: a row for each point."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from bayesfcg.errors import InputError, unsafe
-from bayesfcg.io import vocabulary
-from bayesfcg.io.columns import squash
+from bayesfcg.io.columns import match, split_brackets, squash
 from bayesfcg.io.grid import Grid, listing, quote
 from bayesfcg.io.header import find_header, matches
-from bayesfcg.io.lab.columns import LabOptions, Wanted
-from bayesfcg.io.lab.readings import Reading, filled_down
+from bayesfcg.io.lab.columns import LabOptions, Wanted, logged
+from bayesfcg.io.lab.readings import RatioNeededError, Reading, filled_down, skipped
 from bayesfcg.io.levels import check_ratio
-from bayesfcg.io.roles import assign, set_aside, toml
+from bayesfcg.io.roles import assign, line_to_ignore, line_to_use, set_aside
 from bayesfcg.io.unused import Rules, answer_for_others
+from bayesfcg.io.validity import without_invalid
 from bayesfcg.io.values import ColumnTable, extract
 from bayesfcg.records import NO_GROWTH, Floats, RateCurve, ratio_groups
 
-_DERIVED_FROM = (*vocabulary.LOGGED, *vocabulary.SIZE, "size", "cycles", *vocabulary.CYCLES)
+_SAME_RATIO = 0.05
 
 
 def find_rates(grid: Grid, wanted: Wanted) -> int | None:
@@ -33,20 +31,19 @@ def find_rates(grid: Grid, wanted: Wanted) -> int | None:
 
 def read_rates(grid: Grid, top: int, wanted: Wanted) -> Reading:
     """A curve for each specimen or, without labels, for each stress ratio."""
-    roles = assign(grid, top, wanted.of_rates, wanted.ignore)
-    found = {index: (replace(column, blank=True), heading) for index, (column, heading) in roles.found.items()}
-    table = extract(replace(roles, found=found))
-    # The loads and dimensions that the rates were derived from are in ΔK already.
-    rules = Rules(wanted.of_rates, harmless=_DERIVED_FROM, conditions=True, chosen=("size", "load", "dimension"))
+    roles = assign(grid, top, wanted.of_rates, wanted.ignore).with_blanks()
+    roles = without_invalid(roles, roles.places("rate"))
+    table = extract(roles)
+    harmless = [*logged(table.others), *_derived_from(table)]
+    rules = Rules(wanted.of_rates, harmless=harmless, of_tests=True, uncertain=("size", "load", "dimension"))
     ratios = _ratios(table, wanted.options)
-    dk, asked = _ranges(table, ratios, wanted.options)
+    dk, asked = _ranges(table, ratios, wanted)
     rates, limits = _rates(table)
     usable = ~np.isnan(dk) & (rates >= 0)
     if not usable.any():
         raise grid.error(top, "no row has both a ΔK and a rate")
-    row_at = {position: at for at, position in enumerate(grid.positions)}
-    skipped = [row_at[table.positions[row]] for row in np.flatnonzero(~usable)]
-    warnings = (*table.warnings, *grid.skipping(skipped, "with no ΔK, or with no rate or a negative one"), *asked)
+    lacking = skipped(grid, table, ~usable, "with no ΔK, or with no rate or a negative one")
+    warnings = (*table.warnings, *lacking, *asked)
     curves = []
     for (name, batch), rows in _groups(table, dk, ratios, usable).items():
         places = tuple(f"{table.noun} {table.positions[row]}" for row in rows)
@@ -60,24 +57,41 @@ def read_rates(grid: Grid, top: int, wanted: Wanted) -> Reading:
     return Reading(curves, warnings + answer_for_others(table, rules), "specimen" in table.text, table.units)
 
 
+def _derived_from(table: ColumnTable) -> list[str]:
+    """The headings of the sizes, cycles, loads and dimensions that are in the rates and in ΔK already."""
+    columns = [column for column in Wanted.of(LabOptions()).columns if column.is_numeric]
+    known = [header for header in table.others if any(match(header, column) for column in columns)]
+    return ["load", "force", "stress", *(split_brackets(header)[0] for header in known)]
+
+
 def _ratios(table: ColumnTable, options: LabOptions) -> Floats:
     """A ratio may stand on the first row of its block alone."""
     check_ratio(table)
     if "ratio" in table.numbers:
         ratios = filled_down(table.numbers["ratio"])
+    elif {"k_min", "k_max"} <= table.numbers.keys():
+        ratios = _from_extremes(table.numbers["k_min"], table.numbers["k_max"], options.ratio)
     elif "dk" in table.numbers and "k_max" in table.numbers and options.ratio is None:
         ratios = filled_down(np.round(1 - table.numbers["dk"] / table.numbers["k_max"], 3))
     else:
         ratios = np.full(len(table), np.nan if options.ratio is None else options.ratio)
     if np.isnan(ratios).any():
-        advice = "add a column 'R', or give the ratio, in a study as load = { kind = \"constant\", ratio = 0.1 }"
-        raise InputError(f"{table.name}: the rates have no stress ratio; {advice}")
+        raise RatioNeededError(f"{table.name}: the rates have no stress ratio")
     for row in np.flatnonzero(ratios >= 1):
         raise InputError(f"{table.place(row)}: the stress ratio must be below 1, not {ratios[row]:g}")
     return ratios
 
 
-def _ranges(table: ColumnTable, ratios: Floats, options: LabOptions) -> tuple[Floats, list[str]]:
+def _from_extremes(k_min: Floats, k_max: Floats, given: float | None) -> Floats:
+    """The ``given`` ratio stands where the table agrees with it. By ASTM E647, K_min is 0 at any negative ratio."""
+    with np.errstate(all="ignore"):
+        ratios = filled_down(np.round(np.where(k_max > 0, k_min / k_max, np.nan), 3))
+    if given is None:
+        return ratios
+    return np.where((np.abs(ratios - given) < _SAME_RATIO) | ((ratios == 0) & (given < 0)), given, ratios)
+
+
+def _ranges(table: ColumnTable, ratios: Floats, wanted: Wanted) -> tuple[Floats, list[str]]:
     """ΔK over the whole range of the load, and a question where the table does not show what its ΔK is."""
     if "k_max" in table.numbers:
         full = table.numbers["k_max"] * (1 - ratios)
@@ -87,9 +101,9 @@ def _ranges(table: ColumnTable, ratios: Floats, options: LabOptions) -> tuple[Fl
             raise InputError(f"{table.place(row)}: ΔK is not K_max (1 − R)")
         return np.where(np.isnan(full), given, np.where((ratios < 0) | np.isnan(given), full, given)), []
     if "dk" not in table.numbers:
-        advice = 'name it, as in columns = { dk = "..." }'
+        advice = f"name it, as in {line_to_use(wanted.of_rates, 'dk', '...')}"
         raise InputError(f"{table.name}: there are rates, but no ΔK or K_max among {listing(table.ignored)}; {advice}")
-    dk, negative = table.numbers["dk"], ratios < 0
+    dk, negative, options = table.numbers["dk"], ratios < 0, wanted.options
     if options.negative_ratio or not negative.any():
         return np.where(negative & (options.negative_ratio == "tension-only"), dk * (1 - ratios), dk), []
     return dk, [
@@ -127,7 +141,7 @@ def _groups(table: ColumnTable, dk: Floats, ratios: Floats, usable: np.ndarray) 
         and squash(table.headers["specimen"]) in ("id", "name")
     ):
         header = table.headers["specimen"]
-        advice = f"if it only numbers them, write ignore = {toml([header])}"
+        advice = f"if it only numbers them, write {line_to_ignore(table.ignore, header)}"
         raise InputError(f"{table.name}: {quote(header)} differs on every row; {advice}")
     repeated = len({name for name, _ in groups}) < len(groups)
     return {

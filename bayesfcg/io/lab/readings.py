@@ -7,11 +7,22 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bayesfcg.errors import InputError, unsafe
-from bayesfcg.io.grid import listing, quote
+from bayesfcg.io.grid import Grid, listing, quote
 from bayesfcg.io.values import ColumnTable
-from bayesfcg.records import OWN_DIMENSIONS, OWN_LOAD, Floats, Record, Specimen
+from bayesfcg.records import OVERLOAD, OWN_DIMENSIONS, OWN_LOAD, Floats, Record, Specimen
 
 _JITTER, _DRIFT = 0.03, 0.01  # of a load, or in a ratio, within which it counts as constant
+
+
+class RatioNeededError(InputError):
+    """A table lacks the stress ratio. How else to give it depends on who reads the table."""
+
+    def __str__(self) -> str:
+        return self.advising("give the keyword ratio")
+
+    def advising(self, advice: str) -> str:
+        """The message, with this as the other way to give the ratio."""
+        return f"{self.args[0]}; add a column 'R', or {advice}"
 
 
 @dataclass(frozen=True)
@@ -22,6 +33,17 @@ class Reading:
     warnings: tuple[str, ...]
     named: bool = True  # whether the table gives the specimens' names
     units: Mapping[str, str] = field(default_factory=dict)  # as the table writes them, by the key of the column
+
+
+def units_of(table: ColumnTable) -> dict[str, str]:
+    """`Reading.units` of a table, in which a key may have several columns."""
+    return {key.split()[0]: unit for key, unit in table.units.items()}
+
+
+def skipped(grid: Grid, table: ColumnTable, rows: NDArray[np.bool_], what: str) -> tuple[str, ...]:
+    """The report on the rows of a mask, but for those that have been reported as not valid."""
+    positions = {table.positions[row] for row in np.flatnonzero(rows) if not table.invalid[row]}
+    return grid.skipping([at for at, own in enumerate(grid.positions) if own in positions], what)
 
 
 def make_specimen(table: ColumnTable, name: str, rows: NDArray[np.intp], cycles: str, size: str) -> Specimen:
@@ -48,11 +70,16 @@ def filled_down(values: Floats) -> Floats:
 
 
 def _load(values: Floats, key: str) -> float | Floats | None:
-    """A specimen's load at each reading, or one value if it only jitters. That of the first reading grew no crack."""
+    """A specimen's load at each reading, or one value if it only jitters.
+
+    That of the first reading grew no crack, and matters only as an overload.
+    """
     if np.isnan(values).all():
         return None
     values = filled_down(values)
     applied = values[1:] if len(values) > 1 else values
+    if key != "ratio" and values[0] > OVERLOAD * applied[0]:
+        return values
     if not np.ptp(applied):
         return float(applied[0])
     errors = (applied - applied.mean()) / (1 - applied.mean() if key == "ratio" else applied.mean())
@@ -80,10 +107,6 @@ def plausibility(name: str, specimens: list[Specimen]) -> tuple[str, ...]:
     if not specimens:
         return ()
     typical = np.median([specimen.sizes[-1] for specimen in specimens])
-    spellings: dict[str, list[str]] = {}
-    for specimen in specimens:
-        spellings.setdefault("".join(specimen.name.casefold().split()), []).append(specimen.name)
-    alike = {name for group in spellings.values() if len(group) > 1 for name in group}
     signs = {
         "a size is above 1 m or below 1 µm; check the unit": lambda s: s.sizes.max() > 1e3 or s.sizes.min() < 1e-3,
         "the test ends within 500 cycles; if these are thousands, write 'cycles [kcycles]'": (
@@ -102,7 +125,6 @@ def plausibility(name: str, specimens: list[Specimen]) -> tuple[str, ...]:
             lambda s: s.stress_range is not None and not 1 <= np.mean(s.stress_range) <= 5000
         ),
         "there is only one reading, which shows no growth": lambda s: s.sizes.size == 1,
-        "the names differ only in case or spaces, and were read as different specimens": lambda s: s.name in alike,
     }
     with np.errstate(over="ignore"):
         shown = {warning: [s.name for s in specimens if sign(s)] for warning, sign in signs.items()}

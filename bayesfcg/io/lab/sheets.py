@@ -8,6 +8,7 @@ from bayesfcg.errors import unsafe
 from bayesfcg.io.grid import Grid, listing
 from bayesfcg.io.header import book_of, choose_a_sheet
 from bayesfcg.io.lab.columns import Wanted
+from bayesfcg.io.lab.faces import joined
 from bayesfcg.io.lab.layout import read_layout
 from bayesfcg.io.lab.readings import Reading
 from bayesfcg.io.lab.stated import with_stated_columns
@@ -20,10 +21,10 @@ def read_sheets(grids: list[Grid], wanted: Wanted) -> Reading:
     Rates are joined to those at other ratios or of other specimens, and to the sizes of other specimens.
     """
     if len(grids) == 1:
-        return read_layout(grids[0], wanted)
+        return _read(grids[0], wanted)
     specimens: list[Record] = []
     warnings: list[str] = []
-    readings = [read_layout(grid, wanted) for grid in with_stated_columns(grids, wanted)]
+    readings = [_read(grid, wanted) for grid in with_stated_columns(grids, wanted)]
     kinds = [type(reading.specimens[0]) for reading in readings]
     for grid, reading, kind in zip(grids, readings, kinds, strict=True):
         own = list(reading.specimens)
@@ -41,7 +42,16 @@ def read_sheets(grids: list[Grid], wanted: Wanted) -> Reading:
             )
         specimens += own
         warnings += reading.warnings
-    return Reading(specimens, tuple(warnings), units=reading.units)
+    return _with_faces_joined(book_of(grids[0]), Reading(specimens, tuple(warnings), units=reading.units))
+
+
+def _read(grid: Grid, wanted: Wanted) -> Reading:
+    return _with_faces_joined(grid.name, read_layout(grid, wanted))
+
+
+def _with_faces_joined(source: str, reading: Reading) -> Reading:
+    specimens, warnings = joined(source, reading.specimens)
+    return replace(reading, specimens=specimens, warnings=reading.warnings + warnings)
 
 
 def _share_readings(*two: Record) -> bool:

@@ -15,7 +15,7 @@ from bayesfcg.io.lab.columns import Wanted
 from bayesfcg.io.lab.labels import Fact, facts_in, ratio_in
 from bayesfcg.io.lab.rates import find_rates
 from bayesfcg.io.numerals import is_number
-from bayesfcg.io.roles import set_aside, toml
+from bayesfcg.io.roles import line_to_ignore, set_aside
 from bayesfcg.io.unused import looks_like, mixed_conditions
 
 _NUMBER = re.compile(r"(?<![^\W\dR])\d+(?:[.,]\d+)?")
@@ -43,6 +43,7 @@ class _SheetWithFacts:
     """A sheet with its ``facts``, by the key of their column or else by the heading."""
 
     def __init__(self, grid: Grid, wanted: Wanted) -> None:
+        wanted = wanted.in_grid(grid)
         self.grid, self.ignore, of_rates = grid, wanted.ignore, find_rates(grid, wanted)
         self.top = find_header(grid, wanted.columns) if of_rates is None else of_rates
         self.has_rates = of_rates is not None
@@ -62,7 +63,7 @@ class _SheetWithFacts:
             raise InputError(f"{self.grid.name}: {cause}; {advice}")
 
     def _ignoring(self, heading: str) -> str:
-        return f"ignore = {toml([*self.ignore, heading])}"
+        return line_to_ignore(self.ignore, heading)
 
     def _said(self) -> Iterator[Fact]:
         if self.top is None:

@@ -9,12 +9,14 @@ import numpy as np
 
 from bayesfcg.errors import InputError, remark
 from bayesfcg.io.body import STATISTIC
-from bayesfcg.io.columns import Column, Heading, any_heading, match, squash
+from bayesfcg.io.columns import Column, Heading, any_heading, match, split_brackets, squash
 from bayesfcg.io.grid import Cell, Grid, as_text, cell_at, listing, quote
-from bayesfcg.io.lab.readings import Reading, make_specimen
+from bayesfcg.io.lab.faces import measure_in
+from bayesfcg.io.lab.readings import Reading, make_specimen, units_of
 from bayesfcg.io.numerals import is_number
-from bayesfcg.io.roles import Found, Roles, set_aside, toml
+from bayesfcg.io.roles import Found, Roles, line_to_ignore, set_aside
 from bayesfcg.io.unused import Rules, answer_for_others, looks_like
+from bayesfcg.io.validity import asks_validity, without_invalid
 from bayesfcg.io.values import extract
 
 _ASIDE = re.compile(r"(?i)#?|no\.?|nr\.?|index|row|point|reading|unnamed: 0|totals?|sum|notes?|comments?|remarks?|date")
@@ -31,11 +33,12 @@ def read_wide(grid: Grid, top: int, at: int, shared: Column, own: Column, ignore
     heading = match(header[at], shared)
     assert heading is not None
     ignored = set_aside(header, ignore)
-    found, aside = _specimen_columns(grid, top, {at, *ignored}, shared, own)
+    found, aside = _specimen_columns(grid, top, {at, *ignored}, shared, own, ignore)
     names = {column.key: heading.name for column, heading in found.values()}
-    table = extract(Roles(grid, top, {at: (shared, heading), **found}, {}, ignored))
-    answer_for_others(table, Rules([shared], harmless=list(map(as_text, filter(_is_aside, aside))), conditions=True))
-    warnings = list(table.warnings)
+    table = extract(without_invalid(Roles(grid, top, {at: (shared, heading), **found}, {}, ignore)))
+    rules = Rules([shared], harmless=[split_brackets(cell)[0] for cell in aside if _is_aside(cell)], of_tests=True)
+    warnings = [*table.warnings, *answer_for_others(table, rules)]
+    aside = [cell for cell in aside if as_text(cell) not in table.used]
     specimens, gaps = [], 0
     for key, name in names.items():
         rows = np.flatnonzero(~np.isnan(table.numbers[key]))
@@ -82,10 +85,12 @@ def read_wide(grid: Grid, top: int, at: int, shared: Column, own: Column, ignore
                 f"{grid.name}: no column is called '{own.key}', so each of these was read as a specimen: {read}",
             )
         )
-    return Reading(specimens, tuple(warnings), units={key.split()[0]: unit for key, unit in table.units.items()})
+    return Reading(specimens, tuple(warnings), units=units_of(table))
 
 
-def _specimen_columns(grid: Grid, top: int, taken: set[int], shared: Column, own: Column) -> tuple[Found, list[Cell]]:
+def _specimen_columns(
+    grid: Grid, top: int, taken: set[int], shared: Column, own: Column, ignore: Collection[str]
+) -> tuple[Found, list[Cell]]:
     """Return the columns that are specimens, and the headers of those set aside."""
     header, body = grid.rows[top], grid.rows[top + 1 :]
     width = len(header) if grid.separator else max(map(len, grid.rows[top:]))
@@ -105,6 +110,7 @@ def _specimen_columns(grid: Grid, top: int, taken: set[int], shared: Column, own
             raise grid.error(top, f"cell {index + 1} is blank, so the numbers that go with it have no specimen's name")
         if (
             _is_aside(heading.name)
+            or asks_validity(cell)
             or not any(map(is_number, filled))
             or (counts_rows and (own.kind == "count" or index < min(taken)))
         ):
@@ -113,7 +119,7 @@ def _specimen_columns(grid: Grid, top: int, taken: set[int], shared: Column, own
         elif _is_a_quantity(heading.name) or _repeats_axis(heading.name, shared):
             cause = f"no single column for '{own.key}', and {quote(cell)} does not look like a specimen of a wide table"
             advice = "use the columns specimen, cycles and size, or name them outright"
-            raise grid.error(top, f"{cause}; {advice}. To ignore it, write ignore = {toml([as_text(cell)])}")
+            raise grid.error(top, f"{cause}; {advice}. To ignore it, write {line_to_ignore(ignore, cell)}")
         else:
             found[index] = (replace(each, key=f"{own.key} {index}"), _named(heading, each))
     twice = [name for name, count in Counter(heading.name for _, heading in found.values()).items() if count > 1]
@@ -123,7 +129,8 @@ def _specimen_columns(grid: Grid, top: int, taken: set[int], shared: Column, own
 
 
 def _is_aside(name: Cell) -> bool:
-    return bool(_ASIDE.fullmatch(as_text(name)) or STATISTIC.fullmatch(as_text(name)))
+    name = split_brackets(name)[0]
+    return bool(_ASIDE.fullmatch(name) or STATISTIC.fullmatch(name))
 
 
 def _is_a_quantity(name: str) -> bool:
@@ -139,8 +146,10 @@ def _repeats_axis(name: str, shared: Column) -> bool:
 
 
 def _named(heading: Heading, column: Column) -> Heading:
-    """In "Cycles (S1)" the bracket holds the specimen's name."""
+    """In "Cycles (S1)" the bracket holds the specimen's name, and in "S1 (front)" a part of it."""
     labels = [remark for remark in heading.remarks if not column.is_unit(remark) and squash(remark) not in column.names]
+    if faces := [label for label in labels if measure_in(label)[1]]:
+        return Heading(f"{heading.name} {faces[0]}", tuple(r for r in heading.remarks if r != faces[0]))
     if squash(heading.name) in column.names and len(labels) == 1 and re.fullmatch(r"[^\W\dx]+[ -]?\d+", labels[0]):
         return Heading(f"{heading.name} ({labels[0]})", tuple(r for r in heading.remarks if r != labels[0]))
     return heading

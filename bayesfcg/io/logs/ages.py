@@ -2,9 +2,8 @@
 
 import re
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import replace
-from datetime import date, datetime
+from datetime import datetime
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,16 +11,14 @@ from numpy.typing import NDArray
 from bayesfcg.errors import InputError
 from bayesfcg.io import vocabulary
 from bayesfcg.io.columns import Column, Heading, counted_in, match, read_remarks
+from bayesfcg.io.dates import ORDERS, moment, shown_orders
 from bayesfcg.io.grid import as_text, listing, quote
 from bayesfcg.io.roles import Roles, line_to_use
 from bayesfcg.io.usage import Usage
 from bayesfcg.io.values import ColumnTable
 
-DATE_ORDERS = ("day-first", "month-first")
 _DATE = Column("date", "text", vocabulary.DATE, required=False, several=True)
 _IN_SERVICE = Column("in_service", "text", vocabulary.IN_SERVICE, required=False, blank=True, several=True)
-_YEAR_FIRST = re.compile(r"\d{4}[-/.]\d\d?[-/.]\d\d?(?:[ T].*)?|(?:19|20)\d{6}")
-_NUMERIC = re.compile(r"(\d\d?)([-/. ]) ?(\d\d?)\2 ?(?:\d\d|\d{4})(?: .*)?")
 
 
 def columns(usage: Usage) -> list[Column]:
@@ -41,11 +38,7 @@ def for_finding_the_header(wanted: Sequence[Column]) -> list[Column]:
 
 def choose(roles: Roles, wanted: Sequence[Column], usage: Usage) -> Roles:
     """Keep the counts that can be turned into cycles. Keep the dates only if there is none, or they were named."""
-
-    def places(key: str) -> list[int]:
-        return [index for index, (column, _) in roles.found.items() if column.key.rstrip("0123456789 ") == key]
-
-    counts, dates, starts = places("cycles"), places(_DATE.key), places(_IN_SERVICE.key)
+    counts, dates, starts = (roles.places(key) for key in ("cycles", _DATE.key, _IN_SERVICE.key))
     named = {column.key for column in wanted if column.header}
     faults = {index: fault for index in counts if (fault := _unknown_unit(*roles.found[index]))}
     kept = [] if named & {"cycles", _DATE.key} == {_DATE.key} else [index for index in counts if index not in faults]
@@ -89,7 +82,7 @@ def _check_dates_serve(
 
 def in_cycles(table: ColumnTable, wanted: Sequence[Column], usage: Usage, order: str | None) -> NDArray[np.float64]:
     """Each row's age in cycles. A row that has none gets a fault in the table."""
-    if order not in (None, *DATE_ORDERS):
+    if order not in (None, *ORDERS):
         raise InputError(f"date_order must be 'day-first' or 'month-first', not {order!r}")
     keys = sorted(table.keys_of("cycles"), key=table.headers.__getitem__)
     if not keys:
@@ -119,7 +112,7 @@ def check_one_start(table: ColumnTable, parts: Sequence[str]) -> None:
     for key in table.keys_of(_IN_SERVICE.key):
         first: dict[str, str] = {}
         for row, (part, text) in enumerate(zip(parts, table.text[key], strict=True)):
-            if text and (other := first.setdefault(part, text)) != text and _date(other, True) != _date(text, True):
+            if text and (other := first.setdefault(part, text)) != text and moment(other, True) != moment(text, True):
                 cause = f"the part entered service on {quote(other)} by an earlier row; a new part needs its own name"
                 table.faults.setdefault(row, f"{table.place(row, key)}: {cause}")
 
@@ -129,8 +122,8 @@ def unused_dates(table: ColumnTable, order: str | None) -> tuple[str, list[list[
     for header, cells in table.others.items():
         if match(header, _DATE):
             texts = [as_text(cell) for cell in cells]
-            orders = [order] if order else DATE_ORDERS[: 1 + any(map(_NUMERIC.fullmatch, texts))]
-            known = [{text: _date(text, one == "day-first") for text in set(texts)} for one in orders]
+            orders = [order] if order else ORDERS
+            known = [{text: moment(text, one == "day-first") for text in set(texts)} for one in orders]
             counts = [sum(map(bool, dates.values())) for dates in known]
             best = [dates for dates, count in zip(known, counts, strict=True) if count == max(counts) > 0]
             if best:
@@ -141,7 +134,7 @@ def unused_dates(table: ColumnTable, order: str | None) -> tuple[str, list[list[
 def _from_dates(table: ColumnTable, usage: Usage, order: str | None) -> NDArray[np.float64]:
     keys = [*table.keys_of(_DATE.key), *table.keys_of(_IN_SERVICE.key)]
     day_first = order == "day-first" if order else _day_comes_first(table, keys)
-    known = {text: _date(text, day_first) for key in keys for text in set(table.text[key])}
+    known = {text: moment(text, day_first) for key in keys for text in set(table.text[key])}
     given = usage.in_service
     default = given if given is None or isinstance(given, datetime) else datetime(given.year, given.month, given.day)
     cycles, per_day = np.full(len(table), np.nan), usage.factor("day")
@@ -149,7 +142,7 @@ def _from_dates(table: ColumnTable, usage: Usage, order: str | None) -> NDArray[
         when, start = known[texts[0]], known[texts[1]] if any(texts[1:]) else default
         if when is None or start is None:
             key = keys[0 if when is None else 1]
-            cause = f"{quote(table.text[key][row])} is not a whole date, such as 2019-04-03"
+            cause = f"{quote(table.text[key][row])} is not a whole date, such as 2019-04-03, or its weekday is wrong"
             table.faults.setdefault(row, f"{table.place(row, key)}: {cause}")
         elif (days := (when - start.replace(tzinfo=None)).total_seconds() / 86400) < 0:
             cause = f"{when:%Y-%m-%d} is before the entry into service, {start:%Y-%m-%d}"
@@ -160,41 +153,13 @@ def _from_dates(table: ColumnTable, usage: Usage, order: str | None) -> NDArray[
 
 
 def _day_comes_first(table: ColumnTable, keys: list[str]) -> bool:
-    """Settle the order by a number above 12, or by points, which only those who put the day first use."""
-    shown: dict[bool, str] = {}
-    unclear = None
-    for key in keys:
-        for row, text in enumerate(table.text[key]):
-            if match := _NUMERIC.fullmatch(text):
-                first, second = int(match[1]), int(match[3])
-                if max(first, second) > 12 or match[2] == ".":
-                    shown.setdefault(second <= 12, text)
-                elif first != second:
-                    unclear = unclear or f"{table.place(row, key)}: the date {quote(text)} is ambiguous"
+    shown, unclear = shown_orders(text for key in keys for text in dict.fromkeys(table.text[key]))
     if len(shown) > 1:
         raise InputError(f"{table.name}: the dates {listing(shown.values())} put the day and the month in two orders")
     if unclear and not shown:
-        raise InputError(f'{unclear}; write date_order = "day-first" or date_order = "month-first"')
+        key = next(key for key in keys if unclear[0] in table.text[key])
+        raise InputError(
+            f"{table.place(table.text[key].index(unclear[0]), key)}: the date {quote(unclear[0])} is ambiguous; write "
+            'date_order = "day-first" or date_order = "month-first"'
+        )
     return next(iter(shown), True)
-
-
-def _date(text: str, day_first: bool) -> datetime | None:
-    """A date with its day, month and year. The parser would fill in what is missing, and swap what does not fit."""
-    from dateutil import parser
-
-    year_first, numeric = bool(_YEAR_FIRST.fullmatch(text)), _NUMERIC.fullmatch(text)
-    if not (year_first or numeric or re.search("[A-Za-z]{3}", text)):
-        return None
-    if numeric and int(numeric[3 if day_first else 1]) > 12:
-        return None
-    if year_first:
-        with suppress(ValueError):  # a hundred times as fast
-            return datetime.fromisoformat(text).replace(tzinfo=None)
-    order = parser.parserinfo(dayfirst=day_first and not year_first, yearfirst=year_first)
-    try:
-        one, other = (parser.parse(text, order, default=datetime(2000 + n, n, n), ignoretz=True) for n in (1, 3))
-    except (ValueError, OverflowError):
-        return None
-    if one.year > date.today().year + 1 and str(one.year) not in text:  # the year 72 is 1972
-        return one.replace(year=one.year - 100) if one == other else None
-    return one if one == other else None

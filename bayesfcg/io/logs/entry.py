@@ -17,3 +17,7 @@ class Entry:
     method: str
     fault: str = ""
     length: float | None = None
+
+    def has(self, *results: str) -> bool:
+        """Say whether any of these is among its results."""
+        return any(one.result in results for one in self.outcomes)

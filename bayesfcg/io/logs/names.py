@@ -8,8 +8,9 @@ from dataclasses import dataclass
 from bayesfcg.errors import InputError, unsafe
 from bayesfcg.io import vocabulary
 from bayesfcg.io.columns import Column, split_brackets, squash
+from bayesfcg.io.counts import COUNT
 from bayesfcg.io.grid import quote
-from bayesfcg.io.roles import line_to_use, toml
+from bayesfcg.io.roles import line_to_ignore, line_to_use
 from bayesfcg.io.unused import counts_up
 from bayesfcg.io.values import ColumnTable
 
@@ -38,12 +39,18 @@ class PartNames:
 
 
 def of_parts(table: ColumnTable, columns: Sequence[Column], only: str | None) -> PartNames:
-    """Name the parts by as few of their columns as tell them all apart. ``only`` is for a table with none."""
+    """Name the parts by as few of their columns as tell them all apart. ``only`` is for a table with none.
+
+    If that has a count in each row, each row is of other parts.
+    """
+    only = only or ("group" if COUNT.key in table.numbers else None)
     outright = any(column.key == PART.key and column.header is not None for column in columns)
     labels = [_label(table, key, outright) for key in table.keys_of(PART.key)]
     if not outright:
         labels.sort(key=lambda label: (list(vocabulary.PART_NAMES).index(label.kind), squash(label.header)))
     labels, warnings = _without_row_numbers(table, labels, columns, only)
+    if not labels and COUNT.key in table.numbers:
+        return PartNames([f"{table.noun} {position}" for position in table.positions], [], warnings)
     if not labels:
         return PartNames([only or "1"] * len(table), [], warnings)
     for label in [] if outright else sorted(labels, key=lambda label: -_FIRST_TO_GO.index(label.kind))[::-1]:
@@ -89,8 +96,7 @@ def _without_row_numbers(
         if sure and _count(sure) < len(table):
             raise InputError(
                 f"{table.name}: the column {quote(label.header)} differs in every row, so it may name the rows or the "
-                f"parts. To use it, write {alone}. To ignore it, write "
-                f"ignore = {toml([*table.set_aside, label.header])}."
+                f"parts. To use it, write {alone}. To ignore it, write {line_to_ignore(table.ignore, label.header)}."
             )
         if not sure and counts_up(label.cells):
             raise InputError(

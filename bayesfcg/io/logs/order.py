@@ -48,13 +48,9 @@ def _trends(entries: list[Entry], rows: list[int]) -> set[int]:
 
 def _restarts(entries: list[Entry], rows: list[int]) -> list[int]:
     """The rows at which the age falls from that of a replacement, or to it."""
-    replaced = {entries[row].cycles for row in rows if _has(entries[row], "replaced")}
+    replaced = {entries[row].cycles for row in rows if entries[row].has("replaced")}
     steps = ((entries[one].cycles, entries[later].cycles, later) for one, later in pairwise(rows))
     return [row for age, lower, row in steps if lower < age and {age, lower} & replaced]
-
-
-def _has(entry: Entry, *results: str) -> bool:
-    return any(one.result in results for one in entry.outcomes)
 
 
 def _faulty(entry: Entry, cause: str) -> Entry:
@@ -76,8 +72,8 @@ def _order_ties(entries: list[Entry], rows: list[int], dates: Dates | None, newe
     for row in rows:
         alike.setdefault(entries[row].cycles, []).append(row)
     for tied in (tied for tied in alike.values() if len(tied) > 1):
-        events = [entries[row] for row in tied if _has(entries[row], "found", "sized", "repaired", "replaced")]
-        find_leads = bool(events) and _has(events[0], "found", "sized")
+        events = [entries[row] for row in tied if entries[row].has("found", "sized", "repaired", "replaced")]
+        find_leads = bool(events) and events[0].has("found", "sized")
         order = tied[::-1] if newest_first and not find_leads else tied
         known = {row: date for row in tied if dates and (date := dates[row])}
         order = sorted(order, key=known.__getitem__) if len(known) == len(tied) else order

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple, Self
 
@@ -13,7 +13,7 @@ from bayesfcg.io.columns import Column, split_brackets, squash, words_of
 from bayesfcg.io.forms import read_forms
 from bayesfcg.io.grid import quote
 from bayesfcg.io.numerals import Hints, is_missing
-from bayesfcg.io.roles import toml
+from bayesfcg.io.roles import line_to_use, toml
 from bayesfcg.io.values import ColumnTable
 
 _QUESTIONS = (*vocabulary.ASKS_IF_CRACKED, *vocabulary.ASKS_IF_SOUND)
@@ -60,6 +60,10 @@ class Wording:
         meanings = {**self.usual, **self.own}
         return frozenset(word for word, meaning in meanings.items() if meaning in ("found", "not-found"))
 
+    def line(self, more: Mapping[str, str]) -> str:
+        """The line of a study that gives these words a meaning, and keeps those that it gave."""
+        return f"words = {{ {', '.join(f'{toml(word)} = {toml(one)}' for word, one in {**self.own, **more}.items())} }}"
+
     def meaning(self, text: str) -> str | None:
         """A word with a question mark has none, unless the study gives it one."""
         return self.own.get(_key(text)) or (None if "?" in text else self.usual.get(squash(text)))
@@ -87,10 +91,10 @@ class Outcomes:
     known: dict[tuple[str, str], tuple[tuple[str, ...], str]] = field(default_factory=dict)
 
     @classmethod
-    def of(cls, table: ColumnTable, wording: Wording, size: Column) -> Self:
+    def of(cls, table: ColumnTable, wording: Wording, size: Column, columns: Sequence[Column]) -> Self:
         """Refuse a table that has nothing to say."""
         if "result" not in table.text and "size" not in table.numbers:
-            advice = 'name one, as in columns = { result = "Verdict" }'
+            advice = f"name one, as in {line_to_use(columns, 'result', '...')}"
             raise InputError(f"{table.name}: there is no column 'result' and none 'size'; {advice}")
         return cls(table, wording, size, table.keys_of(ACTION.key))
 
@@ -160,8 +164,8 @@ class Outcomes:
             noun = "action" if key in self.actions else "result"
             known = ("none", *_RESTARTS) if key in self.actions else vocabulary.RESULTS
             raise InputError(
-                f"unknown {noun} {quote(text)}; say what it means, as in words = {{ {toml(text[:60])} = "
-                f'"..." }}, with one of: {", ".join(known)}'
+                f"unknown {noun} {quote(text)}; say what it means, as in {self.wording.line({text[:200]: '...'})}, "
+                f"with one of: {', '.join(known)}"
             )
         return tuple(filter(None, meanings or ["found"])), size[0] if size else ""
 
@@ -190,6 +194,11 @@ class Outcomes:
         if not set(words_of(header)) & set(vocabulary.HINTS_AT_SOUND):
             return "found" if yes else "not-found"
         raise InputError(
-            f"under {quote(header)}, yes could mean sound or cracked; say which, as in "
-            'words = { "Y" = "not-found", "N" = "found" }'
+            f"under {quote(header)}, yes could mean sound or cracked; if it means sound, write "
+            + self.wording.line(self._answers(key))
         )
+
+    def _answers(self, key: str) -> dict[str, str]:
+        """What the column's own words for yes and no mean, if yes is sound."""
+        texts = [text for text in dict.fromkeys(self.table.text[key]) if squash(text) in _ANSWERS]
+        return {text: "not-found" if _ANSWERS[squash(text)] else "found" for text in texts}

@@ -8,15 +8,17 @@ from functools import partial
 from bayesfcg.errors import InputError, unsafe
 from bayesfcg.io import vocabulary
 from bayesfcg.io.columns import SIZE, Column, squash, words_of
-from bayesfcg.io.grid import Cell, as_text, listing
-from bayesfcg.io.header import find_header, no_header, one_grid
+from bayesfcg.io.counts import COUNT
+from bayesfcg.io.grid import Cell, Grid, as_text, listing
+from bayesfcg.io.header import find_header, one_grid
 from bayesfcg.io.logs import ages, names
 from bayesfcg.io.logs.entry import Entry
+from bayesfcg.io.logs.groups import one_by_one
 from bayesfcg.io.logs.order import in_time
 from bayesfcg.io.logs.outcomes import ACTION, RESULT, Outcomes, Wording
 from bayesfcg.io.numerals import is_missing, parse
 from bayesfcg.io.options import Options
-from bayesfcg.io.roles import assign, line_to_use, named, toml
+from bayesfcg.io.roles import assign, line_to_ignore, named, no_header
 from bayesfcg.io.sources import Source, open_source
 from bayesfcg.io.unused import Concern, Rules, answer_for_others, is_paperwork
 from bayesfcg.io.usage import Usage
@@ -29,13 +31,17 @@ _SIZING_SD = Column("sizing_sd", "length", vocabulary.SIZING_SD, required=False,
 
 @dataclass(frozen=True)
 class Log:
-    """The entries of a log, the header of its column of methods if it has one, and what the user should hear."""
+    """The entries of a log, the header of its column of methods if it has one, and what the user should hear.
+
+    ``columns`` are those that were sought.
+    """
 
     name: str
     entries: list[Entry]
     method_header: str | None
     warnings: tuple[str, ...]
-    size_header: str = ""
+    size_header: str
+    columns: Sequence[Column]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,28 +60,47 @@ def read_log(source: Source, options: LogOptions) -> Log:
     wording = Wording.of(options.words)
     size = replace(SIZE, unit=options.size_unit, required=False, blank=True, loose=True, words=wording.of_results)
     part = replace(names.PART, required=options.component is None)
-    wanted = [part, *ages.columns(options.usage), RESULT, size, _SIZING_SD, ACTION, _METHOD]
+    wanted = [part, *ages.columns(options.usage), RESULT, size, _SIZING_SD, ACTION, _METHOD, COUNT]
     if "length" in (options.columns or {}):
         wanted.append(Column("length", "length", blank=True, unit=options.size_unit))
-    columns = named(wanted, options.columns)
-    sought = ages.for_finding_the_header(columns)
-    grid = one_grid(open_source(source, options.sheet, options.encoding), lambda g: find_header(g, sought) is not None)
-    if (top := find_header(grid, sought)) is None:
-        raise no_header(grid, sought)
+    grid, top, columns = _find_log(source, options, named(wanted, options.columns))
     roles = ages.choose(assign(grid, top, columns, options.ignore), columns, options.usage)
     table = extract(roles, keep_bad_rows=True)
     parts = names.of_parts(table, columns, options.component)
     cycles = ages.in_cycles(table, columns, options.usage, options.date_order)
     ages.check_one_start(table, parts.names)
-    entries = _entries(table, parts.names, cycles.tolist(), Outcomes.of(table, wording, size))
+    entries = _entries(table, parts.names, cycles.tolist(), Outcomes.of(table, wording, size, columns))
 
-    judge = partial(_concern, table, columns, parts, wording, entries)
     harmless = [name for group in (*vocabulary.USAGE.values(), vocabulary.IN_SERVICE) for name in group]
+    judge = partial(_concern, table, parts, wording, entries)
     rules = Rules(columns, {"size": "size", "repair": "action"}, harmless + list(options.usage.cycles_per), judge)
-    warnings = (*table.warnings, *parts.warnings, *answer_for_others(table, rules), *_signs(table, entries, wording))
+    warnings = [
+        *table.warnings,
+        *parts.warnings,
+        *answer_for_others(table, rules),
+        *_ignored_actions(table, entries, wording),
+    ]
     header, dates = ages.unused_dates(table, options.date_order)
-    entries = in_time(entries, dates, f"ignore = {toml([*table.set_aside, header])}")
-    return Log(table.name, entries, table.headers.get("method"), warnings, table.headers.get("size", ""))
+    if COUNT.key in table.numbers:  # the rows go with their counts, so they are put in order only after that
+        entries, rows, note = one_by_one(table, entries)
+        dates, warnings = [[own[row] for row in rows] for own in dates], warnings + note
+    warnings += _repeated(entries)
+    entries = in_time(entries, dates, line_to_ignore(table.ignore, header))
+    methods, sizes = table.headers.get("method"), table.headers.get("size", "")
+    return Log(table.name, entries, methods, tuple(warnings), sizes, columns)
+
+
+def _find_log(source: Source, options: LogOptions, columns: list[Column]) -> tuple[Grid, int, list[Column]]:
+    """The grid, the row of its header and its columns. A log with a count in each row needs no names of parts."""
+    needs = {names.PART.key: False, COUNT.key: True}
+    forms = [columns, [replace(one, required=needs[one.key]) if one.key in needs else one for one in columns]]
+    sought = [ages.for_finding_the_header(form) for form in forms]
+    opened = open_source(source, options.sheet, options.encoding)
+    grid = one_grid(opened, lambda grid: any(find_header(grid, form) is not None for form in sought))
+    for form, header in zip(forms, sought, strict=True):
+        if (top := find_header(grid, header)) is not None:
+            return grid, top, form
+    raise no_header(grid, sought[0])
 
 
 def _entries(table: ColumnTable, parts: Sequence[str], cycles: list[float], outcomes: Outcomes) -> list[Entry]:
@@ -98,7 +123,6 @@ def _entries(table: ColumnTable, parts: Sequence[str], cycles: list[float], outc
 
 def _concern(
     table: ColumnTable,
-    columns: Sequence[Column],
     parts: names.PartNames,
     wording: Wording,
     entries: list[Entry],
@@ -109,11 +133,11 @@ def _concern(
     filled = [row for row, cell in enumerate(cells) if not is_missing(cell)]
     said = {wording.meaning(text) for text in {as_text(cells[row]) for row in filled}}
     if said & {"repaired", "replaced"} and not said & {"found", "sized"}:
-        return Concern("looks like a repair", line_to_use(columns, "action", header))
+        return Concern("looks like a repair", "action")
     if said - {None} and (said != {"not-found"} or "result" not in table.text):
-        return Concern("looks like a result", line_to_use(columns, "result", header))
+        return Concern("looks like a result", "result")
     if "method" not in table.text and len(_methods_in(cells)) > 1:
-        return Concern("names several methods of inspection", line_to_use(columns, "method", header))
+        return Concern("names several methods of inspection", "method")
     numerals = {row: parse(as_text(cells[row]).lstrip("<>≤≥= ")) for row in filled}
     measured = [row for row, numeral in numerals.items() if numeral and (numeral.point or numeral.comma)]
     if (
@@ -123,14 +147,14 @@ def _concern(
     ):
         key = "sizing_sd" if "size" in table.numbers else "size"
         if key not in table.numbers:
-            return Concern("has a number only where a crack was found", line_to_use(columns, key, header))
+            return Concern("has a number only where a crack was found", key)
     if (varying := _part_in_which_vary(entries, cells, at_once=is_paperwork(header))) is not None:
         reason = f"varies within what was taken to be one part, '{varying}'"
-        return Concern(reason, line_to_use(columns, "component", *parts.headers, header))
+        return Concern(reason, "component", beside=tuple(parts.headers))
     if is_paperwork(header):
         return None
     if "result" not in table.text or {squash(as_text(cells[row])) for row in filled} == {"y", "n"}:
-        return Concern("may hold a result", line_to_use(columns, "result", header)) if not measured else None
+        return Concern("may hold a result", "result") if not measured else None
     return None
 
 
@@ -149,32 +173,25 @@ def _part_in_which_vary(entries: list[Entry], cells: list[Cell], at_once: bool) 
     return None
 
 
-def _signs(table: ColumnTable, entries: list[Entry], wording: Wording) -> list[str]:
-    """Warnings about what the rows hold."""
-    warnings, seen = [], set()
-    twice = []
+def _repeated(entries: list[Entry]) -> list[str]:
+    seen, twice = set(), []
     for entry in entries:
         key = (entry.part, entry.cycles, entry.outcomes, entry.method)
         if key in seen and bool(entry.outcomes):
             twice.append(entry.place)
         seen.add(key)
-    if twice:
-        count = f", as do {len(twice) - 1:,} more rows" if len(twice) > 1 else ""
-        warnings.append(
-            unsafe(
-                "repeated-row",
-                f"{twice[0]}: it repeats an earlier row of its part, and counts as a second inspection{count}",
-            )
-        )
+    count = f", as do {len(twice) - 1:,} more rows" if len(twice) > 1 else ""
+    said = f"it repeats an earlier row of its part, and counts as a second inspection{count}"
+    return [unsafe("repeated-row", f"{place}: {said}") for place in twice[:1]]
+
+
+def _ignored_actions(table: ColumnTable, entries: list[Entry], wording: Wording) -> list[str]:
+    warnings = []
     for header, cells in table.others.items():
         done = {cell for cell in set(cells) if wording.meaning(as_text(cell)) in ("repaired", "replaced")}
         for entry, cell in zip(entries, cells if done else (), strict=False):
-            if cell in done and not any(one.result in ("repaired", "replaced") for one in entry.outcomes):
-                warnings.append(
-                    unsafe(
-                        "action-ignored",
-                        f"{entry.place}: {listing([cell])} under '{header}' was ignored; put it under 'Action'",
-                    )
-                )
+            if cell in done and not entry.has("repaired", "replaced"):
+                said = f"{listing([cell])} under '{header}' was ignored; put it under 'Action'"
+                warnings.append(unsafe("action-ignored", f"{entry.place}: {said}"))
                 break
     return warnings

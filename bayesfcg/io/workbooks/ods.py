@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 from datetime import timedelta
 from xml.etree.ElementTree import Element
 
-from bayesfcg.io.grid import NOT_CALCULATED, Cell, check_size, to_cell
+from bayesfcg.io.grid import NOT_CALCULATED, Cell, check_size, error_in, to_cell
 from bayesfcg.io.numerals import parse
 from bayesfcg.io.workbooks.formats import NumberFormat
 from bayesfcg.io.workbooks.sheet import Limits, Merged, Rows, Sheet, elements
@@ -80,7 +80,7 @@ def _cell(element: Element) -> Cell:
         return ""
     kind, lines = element.get(f"{_OFFICE}value-type"), element.findall(f"{_TEXT}p")
     text = "\n".join("".join(_pieces(line)) for line in lines)
-    if element.get(_ERROR) == "error" or text.startswith(("#", "Err:")) and text.strip("#"):
+    if element.get(_ERROR) == "error" or error_in(text):
         return to_cell(text)
     if kind in ("float", "percentage", "currency") and (value := element.get(f"{_OFFICE}value")) is not None:
         return _format_of(float(value), text, kind == "percentage").show(float(value))

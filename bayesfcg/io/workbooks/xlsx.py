@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from openpyxl.worksheet.worksheet import Worksheet
 
 _MOST_PACKING, _SMALL = 100, 5_000_000  # a real table packs about 10 to 1; so many bytes are quickly read anyway
+_LONGEST = 32_767  # characters, as in Excel
 _UNREAD_PARTS = re.compile("calcChain|pivot|drawings|charts|comments|externalLinks|revisions|customXml", re.IGNORECASE)
 
 Place = tuple[int, int]  # a row and a column, both from 1
@@ -108,5 +109,5 @@ def _read(page: "Worksheet", part: _Part) -> tuple[Rows, list[Merged]]:
 
 
 def _cell(saved: "ReadOnlyCell") -> Cell:
-    cell = to_cell(saved.value)
+    cell = to_cell(saved.value[:_LONGEST] if isinstance(saved.value, str) else saved.value)
     return cell if isinstance(cell, str) else shown(cell, saved.number_format)
