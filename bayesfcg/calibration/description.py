@@ -15,7 +15,7 @@ from bayesfcg.loads.spectral import SpectralLoad
 from bayesfcg.mechanics import fem
 from bayesfcg.records import Record
 
-CHOICES = ("max_readings", "size_range", "dk_range", "screen", "keep_delays")
+CHOICES = ("max_readings", "size_range", "dk_range", "screen", "keep_delays", "yield_stress")
 """The options of a calibration model that choose among its readings."""
 
 _IMPORTED_ON_DEMAND = (fem.FiniteElementGeometry, SpectralLoad)

@@ -35,8 +35,8 @@ def without_delays(
             within = grown[at:-1] < grown[at] + _ZONES * 1000 / np.pi * (intensities[at] / yield_stress) ** 2
         delayed[at + 1 :] |= within
     said = (
-        f"Specimen '{specimen.name}', {specimen.place(first)}: an overload, {peaks[first] / peaks[first + 1]:.2g} times "
-        f"the peak after it, retarded the crack from {specimen.sizes[first]:.4g} mm on."
+        f"Specimen '{specimen.name}', {specimen.place(first)}: an overload, {peaks[first] / peaks[first + 1]:.2g} "
+        f"times the peak after it, retarded the crack from {specimen.sizes[first]:.4g} mm on."
     )
     if keep:
         return specimen, [unsafe("delay-kept", f"{said} That was fitted as the material's own, so lives are too long.")]

@@ -33,7 +33,7 @@ def calibration(model: "CalibrationModel", sampling: dict[str, Any], outcome: Ou
     from bayesfcg.calibration.storage import load_calibration
 
     parts, path = (model.law, model.geometry, model.load, model.scatter), outcome.path("posterior.nc")
-    options = [getattr(model, name) for name in ("gauge_sd", "yield_stress", *CHOICES)]
+    options = [getattr(model, name) for name in ("gauge_sd", *CHOICES)]
     places = [one.places for one in model.specimens]  # the warnings name them
     key = fingerprint(encode([parts, options]), records_digest(model.specimens), places, sampling)
     if _built_in(parts):

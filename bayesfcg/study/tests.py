@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from bayesfcg.calibration.description import CHOICES
 from bayesfcg.errors import announce, remark, suggest, unsafe
 from bayesfcg.io.datasets import DATASETS, load_dataset
 from bayesfcg.io.specimens import read_tests, tests_to_csv
@@ -26,7 +25,8 @@ if TYPE_CHECKING:
     from bayesfcg.calibration.model import CalibrationModel
 
 _FILE_KEYS = (*tables.KEYS, "size_unit", "negative_ratio")
-_KEYS = ("geometry", "load", "gauge_sd", "exclude", "yield_stress", *CHOICES)
+_CHOICES = ("max_readings", "exclude", "size_range", "dk_range", "screen", "keep_delays")
+_KEYS = ("geometry", "load", "gauge_sd", "yield_stress", *_CHOICES)
 
 
 def read_tests_section(

@@ -7,7 +7,7 @@ import zipfile
 from bayesfcg.errors import InputError, suggest
 from bayesfcg.io.grid import Grid, check_size
 from bayesfcg.io.workbooks import ods, xls, xlsx
-from bayesfcg.io.workbooks.sheet import Limits, Sheet, grid_of
+from bayesfcg.io.workbooks.sheet import Extent, Sheet, grid_of
 
 ZIP, COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"  # how the files begin
 _MARKUP = 3  # a workbook's XML may have so many times the bytes of the largest text file
@@ -15,11 +15,11 @@ _MARKUP = 3  # a workbook's XML may have so many times the bytes of the largest 
 
 def sheets_of(name: str, content: bytes, sheet: str | None) -> list[Grid]:
     """Return the sheet that is named, or else every visible one that is not empty."""
-    limits = Limits(name)
+    extent = Extent(name)
     try:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", module="openpyxl")  # about styles and extensions, which are not used
-            grids = [grid_of(one, limits) for one in _chosen(name, _open(content, limits), sheet)]
+            grids = [grid_of(one, extent) for one in _chosen(name, _open(content, extent), sheet)]
     except (InputError, MemoryError):
         raise
     except Exception as error:  # a damaged archive or damaged XML can raise nearly anything
@@ -30,16 +30,16 @@ def sheets_of(name: str, content: bytes, sheet: str | None) -> list[Grid]:
     return [grid for grid in grids if grid.rows]
 
 
-def _open(content: bytes, limits: Limits) -> list[Sheet]:
+def _open(content: bytes, extent: Extent) -> list[Sheet]:
     if content.startswith(COMPOUND):
         return xls.sheets(content)
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         unpacked = sum(part.file_size for part in archive.infolist())
-        check_size(f"{limits.name} (unpacked)", size=unpacked, times=_MARKUP)
+        check_size(f"{extent.name} (unpacked)", size=unpacked, times=_MARKUP)
         if "content.xml" in archive.namelist():
-            return ods.sheets(archive, limits)
-        xlsx.check_packing(limits.name, len(content), unpacked)
-        return xlsx.sheets(content, archive, limits)
+            return ods.sheets(archive, extent)
+        xlsx.check_packing(extent.name, len(content), unpacked)
+        return xlsx.sheets(content, archive, extent)
 
 
 def _chosen(name: str, sheets: list[Sheet], title: str | None) -> list[Sheet]:

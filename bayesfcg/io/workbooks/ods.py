@@ -14,7 +14,7 @@ from xml.etree.ElementTree import Element
 from bayesfcg.io.grid import NOT_CALCULATED, Cell, check_size, error_in, to_cell
 from bayesfcg.io.numerals import parse
 from bayesfcg.io.workbooks.formats import NumberFormat
-from bayesfcg.io.workbooks.sheet import Limits, Merged, Rows, Sheet, elements
+from bayesfcg.io.workbooks.sheet import Extent, Merged, Rows, Sheet, elements
 
 _OFFICE, _TABLE, _TEXT, _STYLE = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("office", "table", "text", "style")
@@ -36,10 +36,10 @@ class _Page:
         return ((number, row) for numbers, row in self.rows for number in numbers), self.merged
 
 
-def sheets(archive: zipfile.ZipFile, limits: Limits) -> list[Sheet]:
+def sheets(archive: zipfile.ZipFile, extent: Extent) -> list[Sheet]:
     """Every sheet. The limits are applied to the counts of repeats, before anything is repeated."""
-    found, hidden, page, ahead = [], set(), _Page(), Limits(limits.name)
-    for tag, element in elements(archive.open("content.xml"), ("table-row", "table", "style"), limits.name):
+    found, hidden, page, ahead = [], set(), _Page(), Extent(extent.name)
+    for tag, element in elements(archive.open("content.xml"), ("table-row", "table", "style"), extent.name):
         if tag == "table-row":
             _add_row(page, element, ahead)
         elif tag == "table":
@@ -55,15 +55,15 @@ def _count(element: Element, name: str) -> int:
     return max(int(element.get(f"{_TABLE}number-{name}", 1)), 1)
 
 
-def _add_row(page: _Page, element: Element, limits: Limits) -> None:
+def _add_row(page: _Page, element: Element, extent: Extent) -> None:
     numbers = range(page.next_row, page.next_row + _count(element, "rows-repeated"))
     row, column = list[Cell](), 0
     for child in element:
         cell, times = _cell(child), _count(child, "columns-repeated")
         if cell != "":
-            check_size(limits.name, rows=numbers[-1], columns=column + times)
+            check_size(extent.name, rows=numbers[-1], columns=column + times)
             characters = len(cell) * times if isinstance(cell, str) else 0
-            limits.add((column + times - len(row)) * len(numbers), characters * len(numbers))
+            extent.add((column + times - len(row)) * len(numbers), characters * len(numbers))
             row += [""] * (column - len(row)) + [cell] * times
             high, wide = _count(child, "rows-spanned"), _count(child, "columns-spanned")
             if high * wide > 1:

@@ -29,7 +29,7 @@ class Sheet(NamedTuple):
 
 
 @dataclass
-class Limits:
+class Extent:
     """How much of the workbook ``name`` has been unfolded so far, over all its sheets."""
 
     name: str
@@ -70,14 +70,14 @@ def elements(file: IO[bytes], tags: Collection[str], name: str) -> Iterator[tupl
             held = before.pop()
 
 
-def grid_of(sheet: Sheet, limits: Limits) -> Grid:
+def grid_of(sheet: Sheet, extent: Extent) -> Grid:
     """The rows of a sheet, in which a merged cell stands in each row and column that it covers.
 
     A row or a column that holds nothing of its own stays empty, since it only makes its neighbour taller or wider.
     A title or a note that is merged across the table stays in one cell.
     """
     rows, ranges = sheet.read()
-    grid = collect(f"{limits.name}, sheet {sheet.title!r}", limits.counted(rows), sheet.title)
+    grid = collect(f"{extent.name}, sheet {sheet.title!r}", extent.counted(rows), sheet.title)
     if not (ranges := list(ranges)):
         return grid
     used = sorted({index for row in grid.rows for index, cell in enumerate(row) if cell != ""})
@@ -92,7 +92,7 @@ def grid_of(sheet: Sheet, limits: Limits) -> Grid:
         if own[first] == 1 and columns[0] == used[0]:
             columns = columns[:1]
         for at in range(first, stop):
-            limits.add(len(columns))
+            extent.add(len(columns))
             grid.rows[at] = _with_cell(grid.rows[at], columns, cell)
     return grid
 

@@ -16,7 +16,7 @@ from xml.etree.ElementTree import Element
 from bayesfcg.errors import InputError
 from bayesfcg.io.grid import NOT_CALCULATED, Cell, check_size, to_cell
 from bayesfcg.io.workbooks.formats import shown
-from bayesfcg.io.workbooks.sheet import Limits, Merged, Rows, Sheet, elements
+from bayesfcg.io.workbooks.sheet import Extent, Merged, Rows, Sheet, elements
 
 if TYPE_CHECKING:
     from openpyxl.cell.read_only import ReadOnlyCell
@@ -44,11 +44,11 @@ def check_packing(name: str, packed: int, unpacked: int) -> None:
         raise InputError(f"{name}: the table is too large; it unpacks to over {_MOST_PACKING} times its size")
 
 
-def sheets(content: bytes, archive: zipfile.ZipFile, limits: Limits) -> list[Sheet]:
+def sheets(content: bytes, archive: zipfile.ZipFile, extent: Extent) -> list[Sheet]:
     """The sheets that hold cells."""
     from openpyxl.reader.excel import ExcelReader
 
-    parts = _parts(archive, limits.name)
+    parts = _parts(archive, extent.name)
     reader = ExcelReader(io.BytesIO(content), read_only=True, data_only=True, keep_links=False)
     reader.read()
     paths = {sheet.name: relation.target for sheet, relation in reader.parser.find_sheets()}
