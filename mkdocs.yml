@@ -45,6 +45,7 @@ nav:
       - reference/study-files.md
       - reference/tables.md
       - reference/inspection-logs.md
+      - reference/load-files.md
       - reference/datasets.md
       - reference/mechanics.md
       - reference/cracks.md

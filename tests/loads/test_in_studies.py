@@ -48,8 +48,8 @@ def test_a_load_is_read_and_saved(text, expected, tmp_path):
     assert read(text, tmp_path) == expected == decode(encode(expected))
 
 
-def test_a_gap_in_a_file_is_refused_with_its_line(tmp_path):
-    with pytest.raises(fcg.InputError, match=r"gap\.csv, line 3"):
+def test_a_gap_in_a_file_is_named_with_its_line(tmp_path):
+    with pytest.warns(fcg.ResultWarning, match=r"gap\.csv, line 3"):
         read('kind = "history"\nfile = "gap.csv"', tmp_path)
 
 
