@@ -228,7 +228,7 @@ def read_remarks(heading: Heading, column: Column) -> tuple[str | None, bool]:
     """Return the unit that a heading or else the column gives, and whether the values are twice what is wanted."""
     halved = {squash(name) for name in column.halved}
     words = [*_WORDS.findall(heading.name), heading.name]
-    parts = [part.strip() for remark in heading.remarks for part in re.split(r"[,;](?!000)", remark)]
+    parts = [part.strip() for remark in heading.remarks for part in re.split(r"(?<!\^\d)[,;](?!000)", remark)]
     twice = any(squash(word) in halved for word in (*words, *parts))
     given = [part for part in parts if squash(part) and (column.is_unit(part) or squash(part) not in column.names)]
     given = [_tail(part) or part for part in given] + [part for part in parts if part in ('"', "%")]

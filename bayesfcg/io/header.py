@@ -25,9 +25,8 @@ def grids_with(opened: Opened, fits: Callable[[Grid], bool]) -> list[Grid]:
         raise choose_a_sheet(opened, "no sheet has the expected header")
     if rest := [grid.title for grid in opened if not any(grid is other for other in fitting)]:
         read = f"read the sheet{'s' if len(fitting) > 1 else ''} {listing(grid.title for grid in fitting)}"
-        fitting[0] = replace(
-            fitting[0], warnings=(remark("sheets-chosen", f"{book_of(opened[0])}: {read}, and not {listing(rest)}"),)
-        )
+        note = remark("sheets-chosen", f"{book_of(opened[0])}: {read}, and not {listing(rest)}")
+        fitting[0] = replace(fitting[0], warnings=(note, *fitting[0].warnings))
     return fitting
 
 

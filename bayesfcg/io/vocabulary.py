@@ -76,9 +76,7 @@ RATE = _list("da/dN, growth rate, crack growth rate, fatigue crack growth rate, 
 CURVE = _labels("curve, dataset, data set, series")
 BATCH = _labels("batch, heat, lot, plate, melt, cast")
 NO_GROWTH = _list("no growth, none, arrest, arrested, runout, run out, did not grow, ng")
-LOGGED = _list(
-    "point, reading, step, segment, segments, rate, da/dn, growth rate, ΔK, dk, delta k, kmax, kmin, a/w, 2a/w"
-)
+LOGGED = (*_list("point, reading, step, segment, segments, rate, dk, a/w, 2a/w"), *RATE, *DK, *K_MAX, *K_MIN)
 """What a test machine also counts or derives, and a table of tests has no need of."""
 
 CHANNELS = _list(

@@ -14,7 +14,7 @@ from xml.etree.ElementTree import Element
 from bayesfcg.io.grid import NOT_CALCULATED, Cell, check_size, error_in, to_cell
 from bayesfcg.io.numerals import parse
 from bayesfcg.io.workbooks.formats import NumberFormat
-from bayesfcg.io.workbooks.sheet import Extent, Merged, Rows, Sheet, elements
+from bayesfcg.io.workbooks.sheet import Content, Extent, Merged, Sheet, elements
 
 _OFFICE, _TABLE, _TEXT, _STYLE = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("office", "table", "text", "style")
@@ -30,10 +30,12 @@ class _Page:
 
     rows: list[tuple[range, list[Cell]]] = field(default_factory=list)
     merged: list[Merged] = field(default_factory=list)
+    zeros: set[bool] = field(default_factory=set)  # whether its formulas have the value 0
     next_row: int = 1
 
-    def read(self) -> tuple[Rows, list[Merged]]:
-        return ((number, row) for numbers, row in self.rows for number in numbers), self.merged
+    def read(self) -> Content:
+        rows = ((number, row) for numbers, row in self.rows for number in numbers)
+        return Content(rows, self.merged, self.zeros == {True})
 
 
 def sheets(archive: zipfile.ZipFile, extent: Extent) -> list[Sheet]:
@@ -60,6 +62,8 @@ def _add_row(page: _Page, element: Element, extent: Extent) -> None:
     row, column = list[Cell](), 0
     for child in element:
         cell, times = _cell(child), _count(child, "columns-repeated")
+        if f"{_TABLE}formula" in child.attrib:
+            page.zeros.add(child.get(f"{_OFFICE}value") == "0")
         if cell != "":
             check_size(extent.name, rows=numbers[-1], columns=column + times)
             characters = len(cell) * times if isinstance(cell, str) else 0

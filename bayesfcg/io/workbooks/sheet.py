@@ -2,11 +2,11 @@
 
 from bisect import bisect_left
 from collections.abc import Callable, Collection, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import IO, NamedTuple
 from xml.etree.ElementTree import Element, iterparse
 
-from bayesfcg.errors import InputError
+from bayesfcg.errors import InputError, unsafe
 from bayesfcg.io.grid import Cell, Grid, cell_at, check_size, collect
 
 Rows = Iterable[tuple[int, list[Cell]]]  # each with its number, from 1
@@ -20,12 +20,20 @@ class Merged(NamedTuple):
     columns: range
 
 
+class Content(NamedTuple):
+    """A sheet's rows and merged ranges, and whether it has formulas and each of them has the value 0."""
+
+    rows: Rows
+    merged: list[Merged]
+    only_zeros: bool = False
+
+
 class Sheet(NamedTuple):
-    """A sheet, whose rows and merged ranges are fetched only if it is chosen."""
+    """A sheet, whose content is fetched only if it is chosen."""
 
     title: str
     visible: bool
-    read: Callable[[], tuple[Rows, Iterable[Merged]]]
+    read: Callable[[], Content]
 
 
 @dataclass
@@ -71,15 +79,21 @@ def elements(file: IO[bytes], tags: Collection[str], name: str) -> Iterator[tupl
 
 
 def grid_of(sheet: Sheet, extent: Extent) -> Grid:
-    """The rows of a sheet, in which a merged cell stands in each row and column that it covers.
+    """The rows of a sheet. LibreOffice saves again, as if calculated, the 0 that XlsxWriter gives each formula."""
+    rows, ranges, only_zeros = sheet.read()
+    grid = collect(f"{extent.name}, sheet {sheet.title!r}", extent.counted(rows), sheet.title)
+    if ranges:
+        _fill_merged(grid, ranges, extent)
+    said = "every formula in it has the value 0, as if none was calculated; recalculate them all, or type the zeros"
+    return replace(grid, warnings=(unsafe("formulas-all-zero", f"{grid.name}: {said}"),)) if only_zeros else grid
+
+
+def _fill_merged(grid: Grid, ranges: list[Merged], extent: Extent) -> None:
+    """Put each merged cell into every row and column that it covers.
 
     A row or a column that holds nothing of its own stays empty, since it only makes its neighbour taller or wider.
     A title or a note that is merged across the table stays in one cell.
     """
-    rows, ranges = sheet.read()
-    grid = collect(f"{extent.name}, sheet {sheet.title!r}", extent.counted(rows), sheet.title)
-    if not (ranges := list(ranges)):
-        return grid
     used = sorted({index for row in grid.rows for index, cell in enumerate(row) if cell != ""})
     own = [len(row) - row.count("") for row in grid.rows]
     for merged in ranges:
@@ -94,7 +108,6 @@ def grid_of(sheet: Sheet, extent: Extent) -> Grid:
         for at in range(first, stop):
             extent.add(len(columns))
             grid.rows[at] = _with_cell(grid.rows[at], columns, cell)
-    return grid
 
 
 def _with_cell(row: list[Cell], columns: list[int], cell: Cell) -> list[Cell]:

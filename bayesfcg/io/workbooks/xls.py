@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING
 
 from bayesfcg.io.grid import NOT_CALCULATED, Cell, to_cell
 from bayesfcg.io.workbooks.formats import shown
-from bayesfcg.io.workbooks.sheet import Merged, Rows, Sheet
+from bayesfcg.io.workbooks.sheet import Content, Merged, Sheet
 
 if TYPE_CHECKING:
     import xlrd
 
-_XLWT = "None"  # the author that the library xlwt records. It saves an empty text as the value of each formula.
+_XLWT = ("", "None")  # the author that the library xlwt records. It saves an empty text for each formula.
 
 
 def sheets(content: bytes) -> list[Sheet]:
@@ -23,9 +23,9 @@ def sheets(content: bytes) -> list[Sheet]:
     return [Sheet(page.name, not page.visibility, partial(_read, book, page)) for page in book.sheets()]
 
 
-def _read(book: "xlrd.Book", page: "xlrd.sheet.Sheet") -> tuple[Rows, list[Merged]]:
+def _read(book: "xlrd.Book", page: "xlrd.sheet.Sheet") -> Content:
     merged = [Merged(range(top + 1, stop + 1), range(left, right)) for top, stop, left, right in page.merged_cells]
-    return enumerate(([_cell(book, cell) for cell in row] for row in page.get_rows()), 1), merged
+    return Content(enumerate(([_cell(book, cell) for cell in row] for row in page.get_rows()), 1), merged)
 
 
 def _cell(book: "xlrd.Book", cell: "xlrd.sheet.Cell") -> Cell:
@@ -35,7 +35,7 @@ def _cell(book: "xlrd.Book", cell: "xlrd.sheet.Cell") -> Cell:
         return str(xlrd.error_text_from_code[cell.value])
     if cell.ctype == xlrd.XL_CELL_BOOLEAN:
         return to_cell(bool(cell.value))
-    if cell.ctype == xlrd.XL_CELL_TEXT and not cell.value and book.user_name == _XLWT:
+    if cell.ctype == xlrd.XL_CELL_TEXT and not cell.value and book.user_name in _XLWT:
         return NOT_CALCULATED
     if cell.ctype not in (xlrd.XL_CELL_NUMBER, xlrd.XL_CELL_DATE):
         return to_cell(cell.value)

@@ -16,7 +16,7 @@ from xml.etree.ElementTree import Element
 from bayesfcg.errors import InputError
 from bayesfcg.io.grid import NOT_CALCULATED, Cell, check_size, to_cell
 from bayesfcg.io.workbooks.formats import shown
-from bayesfcg.io.workbooks.sheet import Extent, Merged, Rows, Sheet, elements
+from bayesfcg.io.workbooks.sheet import Content, Extent, Merged, Sheet, elements
 
 if TYPE_CHECKING:
     from openpyxl.cell.read_only import ReadOnlyCell
@@ -31,11 +31,12 @@ Place = tuple[int, int]  # a row and a column, both from 1
 
 @dataclass
 class _Part:
-    """The merged ranges of a sheet, and its formulas that have no saved value or the value 0."""
+    """The merged ranges of a sheet, and those of its ``formulas`` that have no saved value or the value 0."""
 
     merged: list[Merged] = field(default_factory=list)
     unsaved: set[Place] = field(default_factory=set)
     zeros: set[Place] = field(default_factory=set)
+    formulas: int = 0
 
 
 def check_packing(name: str, packed: int, unpacked: int) -> None:
@@ -93,19 +94,20 @@ def _note_formulas(row: Element, number: int, part: _Part) -> None:
     for cell in row if next(row.iter(f"{space}f"), None) is not None else ():
         column = coordinate_to_tuple(cell.attrib["r"])[1] if "r" in cell.attrib else column + 1
         formula, value = cell.find(f"{space}f"), cell.findtext(f"{space}v")
+        part.formulas += formula is not None
         if formula is not None and not value and cell.get("t", "n") == "n":
             part.unsaved.add((number, column))
         elif formula is not None and value == "0":
             part.zeros.add((number, column))
 
 
-def _read(page: "Worksheet", part: _Part) -> tuple[Rows, list[Merged]]:
+def _read(page: "Worksheet", part: _Part) -> Content:
     page.reset_dimensions()  # some programs record a wrong extent, which would cut the table short
     rows = (
         (number, [NOT_CALCULATED if (number, at) in part.unsaved else _cell(one) for at, one in enumerate(row, 1)])
         for number, row in enumerate(page.iter_rows(), 1)
     )
-    return rows, part.merged
+    return Content(rows, part.merged, 0 < len(part.zeros - part.unsaved) == part.formulas)
 
 
 def _cell(saved: "ReadOnlyCell") -> Cell:
