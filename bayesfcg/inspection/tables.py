@@ -10,7 +10,7 @@ from bayesfcg.engine.terms import Record
 from bayesfcg.errors import InputError, announce
 from bayesfcg.inspection.findings import RESTARTS, Inspection, record_of
 from bayesfcg.inspection.pod.curves import POD
-from bayesfcg.io.columns import squash
+from bayesfcg.io.columns import Column, squash
 from bayesfcg.io.grid import listing, quote
 from bayesfcg.io.logs.entry import Entry
 from bayesfcg.io.logs.outcomes import RowResult
@@ -39,6 +39,8 @@ class Findings:
         For each mere measurement, the POD curve of its method if that has one.
     length_header
         The header of the sizes, if it was not named outright and speaks of a length.
+    columns
+        Those that were sought in the table, for messages.
     """
 
     histories: dict[str, list[Inspection]]
@@ -46,6 +48,7 @@ class Findings:
     faults: dict[str, str]
     curves: dict[Inspection, POD] = field(default_factory=dict, repr=False)
     length_header: str = ""
+    columns: Sequence[Column] = field(default=(), repr=False, compare=False)
 
     @classmethod
     def of(cls, given: "Findings | Mapping[str, Sequence[Inspection]]") -> "Findings":
@@ -77,10 +80,10 @@ class Findings:
     def check_measure(self, geometry: Geometry) -> None:
         """Refuse to take lengths for depths."""
         if self.length_header and len(geometry.dimensions) > 1:
-            header = toml(self.length_header)
+            length, depth = (line_to_use(self.columns, key, self.length_header) for key in ("length", "size"))
             raise InputError(
                 f"this crack has a depth and a length, and the column {quote(self.length_header)} may be either. Write "
-                f"columns = {{ length = {header} }} for the length, or {{ size = {header} }} for the depth"
+                f"{length} for the length, or {depth} for the depth"
             )
 
     def record(self, name: str) -> Record:
@@ -166,7 +169,7 @@ def read_findings(
     log = read_log(source, options)
     given = _Methods.of(log, ignore, pod, sizing_sd, sizing_bias)
     unclear = not named.keys() & {"size", "length"} and re.search("len|2 ?[ac]", log.size_header, re.IGNORECASE)
-    found = Findings({}, {}, {}, length_header=log.size_header if unclear else "")
+    found = Findings({}, {}, {}, length_header=log.size_header if unclear else "", columns=log.columns)
     for entry in log.entries:
         try:
             inspections = [_inspection(entry, outcome, given, new_size) for outcome in entry.outcomes]

@@ -32,6 +32,8 @@ def read_fleet(
     if any(one.cycles for one in inspections):
         raise section.error("with a fleet, [[inspections]] can only be an acceptance test of every part, at cycles = 0")
     findings, shared = read_log(section, fitted), section.get("shared", list, [])
+    with section.blame("file"):
+        findings.check_measure(part.geometry)
     if shared and of_flaw and (name := _in_both(findings, of_flaw)):
         raise section.error(
             f"the findings of '{name}' also give [initial_flaw], so they would count twice; infer the flaws from "

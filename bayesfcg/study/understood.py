@@ -78,7 +78,6 @@ def _bad_records(asked: InService, part: Component) -> list[Table]:
     if not asked.fleet:
         return []
     findings, check = asked.fleet["findings"], Inspection.check_against if asked.fleet["shared"] else check_survivor
-    findings.check_measure(part.geometry)
     faults = dict(findings.faults)
     for name in findings.histories:
         try:

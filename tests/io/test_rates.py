@@ -66,3 +66,9 @@ def test_a_test_at_one_k_max_is_one_curve(save):
     rows = "".join(f"{ratio:.4f},{dk:.2f},{1e-8 * dk**3:.2e}\n" for ratio, dk in points)
     curves = fcg.read_tests(save("R,dK [MPa*m^0.5],da/dN [mm/cycle]\n" + rows))
     assert [(one.name, len(one.dk)) for one in curves] == [("K_max = 30", 25), ("R = 0.1", 3)]
+
+
+def test_names_that_differ_only_in_case_or_spaces(save, heard):
+    rows = "CT 1,H1,0,10,1e-5\nct1,h1,0,20,8e-5\n"
+    said = heard(fcg.read_tests, save("Specimen,Heat,R,dK [MPa*m^0.5],da/dN [mm/cycle]\n" + rows))[1]
+    assert "'CT 1', 'ct1' differ only" in said and "different batches" in said

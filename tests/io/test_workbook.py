@@ -1,5 +1,7 @@
+import zipfile
 from datetime import date
 
+import pandas as pd
 import pytest
 from openpyxl import Workbook
 
@@ -58,3 +60,53 @@ def test_the_limit_holds_for_the_unpacked_size(tmp_path, monkeypatch):
     monkeypatch.setattr(grid, "MAX_BYTES", path.stat().st_size)
     with pytest.raises(InputError, match=r"unpacked.*too large"):
         read_tests(path)
+
+
+def repacked(path, part, change):
+    with zipfile.ZipFile(path) as old:
+        parts = {name: old.read(name).decode() for name in old.namelist()}
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as new:
+        for name, text in (parts | {part: change(parts[part])}).items():
+            new.writestr(name, text)
+    return path
+
+
+@pytest.mark.parametrize(
+    ("cells", "cause"),
+    [
+        ("<c><v>0</v></c>" * 1_000_000, "unpacks to over 100 times"),
+        ("<c/>" * 600_000, "500,000 elements"),
+        ("<c/>" * 30_000, "20,000 columns"),
+        ("</row>" + '<row><c r="XFD1"/></row>' * 700 + "<row>", "10,000,000 cells"),
+        ('</row><row r="900000000">', "2,000,000 rows"),
+    ],
+    ids=range(5),
+)
+def test_a_small_xlsx_cannot_unfold_without_limit(tmp_path, cells, cause):
+    path = workbook(tmp_path, Data=ROWS)
+    repacked(
+        path, "xl/worksheets/sheet2.xml", lambda text: text.replace("</sheetData>", f"<row>{cells}</row></sheetData>")
+    )
+    with pytest.raises(InputError, match=f"too large.*{cause}"):
+        read_tests(path)
+
+
+@pytest.mark.parametrize(
+    ("rows", "columns", "text"),
+    [(90_000, 1024, "a"), (10**12, 1, "a"), (1, 10**12, "a"), (9000, 9, "a" * 9000)],
+    ids=range(4),
+)
+def test_a_small_ods_cannot_unfold_without_limit(tmp_path, rows, columns, text):
+    pd.DataFrame({text: []}).to_excel(path := tmp_path / "tests.ods", index=False)
+
+    def repeated(xml):
+        xml = xml.replace("<table:table-row", f'<table:table-row table:number-rows-repeated="{rows}"')
+        return xml.replace("<table:table-cell", f'<table:table-cell table:number-columns-repeated="{columns}"')
+
+    with pytest.raises(InputError, match="too large"):
+        read_tests(repacked(path, "content.xml", repeated))
+
+
+def test_an_escaped_return_is_a_space(tmp_path):
+    rows = [ROWS[0], ["A_x000D_", 0, 9], ["A", 9000, 10]]
+    assert [one.name for one in read_tests(workbook(tmp_path, Data=rows), size_unit="mm")] == ["A"]

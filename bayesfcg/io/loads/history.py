@@ -16,7 +16,7 @@ from bayesfcg.io.loads import spikes, times
 from bayesfcg.io.loads.files import ASIDES, Form, LoadFile, Quantity, find_form, forms_of, kind_of
 from bayesfcg.io.loads.headers import time_and_load
 from bayesfcg.io.numerals import parse
-from bayesfcg.io.roles import Roles, no_header
+from bayesfcg.io.roles import Roles, line_to_use, no_header
 from bayesfcg.io.unused import Concern, Rules, answer_for_others, counts_rows, looks_like
 from bayesfcg.io.validity import without_invalid
 from bayesfcg.io.values import ColumnTable, extract
@@ -114,7 +114,7 @@ def _on_pressure(file: LoadFile, table: ColumnTable, quantity: Quantity) -> list
     header = table.headers.get("stress", "")
     if file.quantity or quantity != "stress" or "pressure" not in words_of(header):
         return []
-    advice = 'write quantity = "pressure", or else quantity = "stress"'
+    advice = 'if the geometry or the multiplier makes one of it, write quantity = "stress"'
     return [unsafe("pressure-as-stress", f"{table.name}: {quote(header)} was read as a stress; {advice}")]
 
 
@@ -128,5 +128,9 @@ def _is_counter(header: str, cells: list[Cell]) -> bool:
 
 
 def _counts_cycles(header: str, cells: list[Cell]) -> Concern | None:
-    is_count = match(header, _COUNTS) or "cycle" in squash(header) or counts_rows(header, cells)
-    return Concern("looks like a number of cycles for each row", advice=_USE_BLOCKS) if is_count else None
+    reason = "looks like a number of cycles for each row"
+    if match(header, _COUNTS):
+        return Concern(reason, advice=_USE_BLOCKS)
+    if "cycle" in squash(header) or counts_rows(header, cells):
+        return Concern(reason, advice=f"{_USE_BLOCKS}, and {line_to_use((), 'cycles', header)}")
+    return None

@@ -15,6 +15,7 @@ from bayesfcg.io.unused import counts_up
 from bayesfcg.io.values import ColumnTable
 
 PART = Column("component", "text", sum(vocabulary.PART_NAMES.values(), ()), blank=True, several=True)
+SERIAL = Column("serial", "text", vocabulary.PART_NAMES["serial"])
 _KINDS = {squash(name): kind for kind, group in vocabulary.PART_NAMES.items() for name in group}
 _DITTO = frozenset(('"', "''", "〃", "”", "“", "„", '-"-', "ditto", "Ditto", "do.", "same", "as above"))
 _FIRST_TO_GO = ("either", "place", "asset", "part", "serial", "component", "named")

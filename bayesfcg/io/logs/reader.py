@@ -7,7 +7,7 @@ from functools import partial
 
 from bayesfcg.errors import InputError, unsafe
 from bayesfcg.io import vocabulary
-from bayesfcg.io.columns import SIZE, Column, squash, words_of
+from bayesfcg.io.columns import SIZE, Column, match, split_brackets, squash, words_of
 from bayesfcg.io.counts import COUNT
 from bayesfcg.io.grid import Cell, Grid, as_text, listing
 from bayesfcg.io.header import find_header, one_grid
@@ -71,9 +71,8 @@ def read_log(source: Source, options: LogOptions) -> Log:
     ages.check_one_start(table, parts.names)
     entries = _entries(table, parts.names, cycles.tolist(), Outcomes.of(table, wording, size, columns))
 
-    harmless = [name for group in (*vocabulary.USAGE.values(), vocabulary.IN_SERVICE) for name in group]
     judge = partial(_concern, table, parts, wording, entries)
-    rules = Rules(columns, {"size": "size", "repair": "action"}, harmless + list(options.usage.cycles_per), judge)
+    rules = Rules(columns, {"size": "size", "repair": "action"}, _harmless(table, entries, options.usage), judge)
     warnings = [
         *table.warnings,
         *parts.warnings,
@@ -119,6 +118,18 @@ def _entries(table: ColumnTable, parts: Sequence[str], cycles: list[float], outc
         length = float(table.numbers["length"][row]) if "length" in table.numbers else 0.0
         entries.append(Entry(part, place, cycles[row], found, sd, methods[row], fault, length if length > 0 else None))
     return entries
+
+
+def _harmless(table: ColumnTable, entries: list[Entry], usage: Usage) -> list[str]:
+    """Other measures of age; and where the user has chosen the names, the part's carrier and its other labels."""
+    labels = [
+        split_brackets(header)[0]
+        for header, cells in table.others.items()
+        if match(header, names.PART) and _part_in_which_vary(entries, cells, at_once=False) is None
+    ]
+    groups = (*vocabulary.USAGE.values(), vocabulary.IN_SERVICE, usage.cycles_per, labels)
+    moved = any(match(header, names.SERIAL) for header in table.headers.values())
+    return [name for group in (*groups, vocabulary.PART_NAMES["asset"] if moved else ()) for name in group]
 
 
 def _concern(
