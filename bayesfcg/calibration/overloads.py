@@ -34,6 +34,7 @@ def without_delays(
         else:
             within = grown[at:-1] < grown[at] + _ZONES * 1000 / np.pi * (intensities[at] / yield_stress) ** 2
         delayed[at + 1 :] |= within
+        delayed[at] |= at > 0 and specimen.sizes[at] <= specimen.sizes[at - 1]  # its own step shows no growth
     said = (
         f"Specimen '{specimen.name}', {specimen.place(first)}: an overload, {peaks[first] / peaks[first + 1]:.2g} "
         f"times the peak after it, retarded the crack from {specimen.sizes[first]:.4g} mm on."

@@ -53,6 +53,8 @@ class Column:
         Whether any number of headers may be this column's. Each is then found under the key and its index.
     by_unit
         Whether a header with the unit of another kind is another column's: "Max [kN]" is no stress.
+    adds_up
+        Whether its rows are summed, so that a cell which is merged over several could be each one's or their total.
     fraction
         Whether it holds plain numbers of which 50 % is 0.5.
     loose, words
@@ -72,6 +74,7 @@ class Column:
     halved: tuple[str, ...] = ()
     several: bool = False
     by_unit: bool = False
+    adds_up: bool = False
     fraction: bool = False
     loose: bool = False
     words: frozenset[str] = frozenset()

@@ -12,6 +12,7 @@ _WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday",
 _WEEKDAY = re.compile(r"(?i)\b(mon|tue|wed|thu|fri|sat|sun)(?:s|r|rs|day|sday|nesday|rsday|urday)?\b\.?")
 _GERMAN_WEEKDAY = re.compile(r"\b(?:Mo|Di|Mi|Do|Fr|Sa|So|[A-Z][a-z]+tag|Mittwoch)\b\.?")
 _CLOCK = re.compile(r"(?i)(?:\bat |T)?(?<![\d:+])(\d\d?):(\d\d)(?::(\d\d(?:[.,]\d+)?))? ?([ap]\.?m\b\.?)?(?:Z\b)?")
+_AFTER_CLOCK = re.compile(r"^ ?(?:[+-]\d\d(?::?\d\d)?(?!\d)|[A-Z]{2,5}$)")  # an offset, or any zone
 _ZONE = re.compile(r"\b(?:[A-Z]{1,3}[SD]?T|UTC|Z|ME[SZ]Z?|[A-Z][a-z]+/[A-Z]\w+)\b(?<!OCT)(?<!SEPT)(?<!AUGUST)")
 _YEAR_FIRST = re.compile(r"(\d{4})([-/.])(\d\d?)\2(\d\d?)|((?:19|20)\d\d)()(\d\d)(\d\d)")
 _NUMERIC = re.compile(r"(\d\d?)([-/. ]) ?(\d\d?)\2 ?(\d\d|\d{4})")
@@ -49,7 +50,7 @@ def _apart(text: str) -> tuple[str, timedelta | None]:
     hours, minutes, seconds = int(clock[1]), int(clock[2]), float((clock[3] or "0").replace(",", "."))
     if clock[4]:
         hours = hours % 12 + (12 if clock[4][0] in "pP" else 0)
-    rest = text[: clock.start()] + " " + re.sub(r"^ ?[+-]\d\d(?::?\d\d)?(?!\d)", "", text[clock.end() :])
+    rest = text[: clock.start()] + " " + _AFTER_CLOCK.sub("", text[clock.end() :])
     possible = hours <= 24 and minutes < 60 and seconds < 61
     return rest, timedelta(hours=hours, minutes=minutes, seconds=seconds) if possible else None
 

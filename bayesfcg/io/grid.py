@@ -42,6 +42,8 @@ class Grid:
         What the user should hear about how the source was read.
     title
         The name of its sheet.
+    covered
+        The position and the column's index of each cell that has its value from a merged cell above it.
     """
 
     name: str
@@ -51,6 +53,7 @@ class Grid:
     separator: str | None = None
     warnings: tuple[str, ...] = ()
     title: str = ""
+    covered: frozenset[tuple[int, int]] = frozenset()
 
     @property
     def start(self) -> list[list[Cell]]:

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from bayesfcg.errors import InputError, announce, unsafe
 from bayesfcg.io import vocabulary
 from bayesfcg.io.columns import SIZE, Column, words_of
-from bayesfcg.io.counts import COUNT, counts_in
+from bayesfcg.io.counts import COUNT, counts_in, on_numbered_results
 from bayesfcg.io.grid import as_text, quote
 from bayesfcg.io.options import Options
 from bayesfcg.io.roles import line_to_ignore, toml
@@ -51,7 +51,7 @@ def read_trials(source: Source, kind: str, size_unit: str | None, options: Optio
             advice = f"write group_column = {toml(header)}, or else {line_to_ignore(table.ignore, header)}"
             announce([unsafe("trials-pooled", f"{table.name}: {cause}; {advice}")])
     counts, note = counts_in(table, "trials")
-    announce(note)
+    announce([*note, *on_numbered_results(table, "hit", table.numbers["size"].tolist())])
     rows = np.repeat(np.arange(len(table)), counts)
     groups = tuple(table.text["group"][row] for row in rows) if "group" in table.text else None
     return TrialTable(table.numbers["size"][rows], table.numbers[response.key][rows], groups)

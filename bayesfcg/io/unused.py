@@ -25,8 +25,12 @@ from bayesfcg.io.values import ColumnTable
 _KINDS: dict[units.Kind, str] = {"length": "size", "stress": "load", "force": "load"}
 _ROW_NUMBERS = frozenset(map(squash, vocabulary.ROW_NUMBERS))
 _ASIDES, _PAPERWORK = frozenset(vocabulary.ASIDES), frozenset(vocabulary.PAPERWORK)
-_EVENTS = {"an overload": re.compile(r"(?i:(?<!no )over-?load|überlast)|\bOL\b")}
-_EVENTS["a reading that is not valid"] = re.compile(r"(?i)invalid|not valid")
+_EVENTS = {"a reading that is not valid": re.compile(r"(?i)invalid|not valid|\bexclude")}
+_EVENTS_OF_TESTS = {
+    "an overload": re.compile(r"(?i:(?<!no )over[ -]?load|überlast)|\bOL\b"),
+    "a change of load": re.compile(r"(?i)\b(?:load|force|stress) (?:was )?(?:increas|decreas|chang|rais|reduc|lower)"),
+    **_EVENTS,
+}
 
 
 class Concern(NamedTuple):
@@ -56,7 +60,7 @@ class Rules:
     judge
         Looks at the cells of a column whose heading says nothing.
     of_tests
-        Whether the rows must agree in `vocabulary.CONDITIONS`, and remarks on them can matter.
+        Whether the rows must agree in `vocabulary.CONDITIONS`, and a remark on the load can matter.
     uncertain
         Those of `vocabulary.LOOKS_LIKE` that need not change the answer here, and so do not stop the run.
     """
@@ -105,7 +109,7 @@ def answer_for_others(table: ColumnTable, rules: Rules) -> tuple[str, ...]:
         kept[table.name] = Account(table.name, table.used, table.ignored)
     unknown = [header for header in others if not _is_harmless(header, rules)]
     varying = [header for header in unknown if len(set(map(as_text, others[header]))) > 1]
-    warnings = [*_events(table)] if rules.of_tests else []
+    warnings = [*_events(table, _EVENTS_OF_TESTS if rules.of_tests else _EVENTS)]
     if varying:
         warnings.append(_on_varying(table, rules, varying))
     if constant := [header for header in unknown if header not in varying]:
@@ -127,11 +131,12 @@ def _on_varying(table: ColumnTable, rules: Rules, headers: list[str]) -> str:
     return unsafe("column-not-read", f"{table.name}: {said}, so the answer may be wrong. {advice}")
 
 
-def _events(table: ColumnTable) -> Iterator[str]:
+def _events(table: ColumnTable, events: Mapping[str, re.Pattern[str]]) -> Iterator[str]:
     """Warnings about what only a remark tells of."""
     for header, cells in table.others.items():
-        for event, pattern in _EVENTS.items():
-            if telling := [cell for cell in dict.fromkeys(cells) if isinstance(cell, str) and pattern.search(cell)]:
+        texts = [cell for cell in dict.fromkeys(cells) if isinstance(cell, str)]
+        for event, pattern in events.items():
+            if telling := list(filter(pattern.search, texts)):
                 yield unsafe(
                     "remark-not-read",
                     f"{table.place(cells.index(telling[0]))}: {quote(telling[0])} tells of {event}, but the column "

@@ -1,5 +1,6 @@
 """Time as users count it: flights, hours or years, each worth a number of load cycles."""
 
+import json
 import math
 import re
 from collections.abc import Mapping
@@ -71,9 +72,10 @@ class Usage:
     def factor(self, unit: str) -> float:
         """The cycles in one ``unit``. An unknown one is refused."""
         if (cycles := self.find(unit)) is None:
+            key = name if re.fullmatch("[a-z]+", name := usual_name(unit)) else json.dumps(name, ensure_ascii=False)
             raise InputError(
                 f"{unit!r} is not a unit of cycles, such as 'cycles', 'kcycles' or '10^6 cycles'; to count in it, "
-                f"write under [usage]: cycles_per = {{ {usual_name(unit)} = ... }}"
+                f"write under [usage]: cycles_per = {{ {key} = ... }}"
             )
         return cycles
 

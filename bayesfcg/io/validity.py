@@ -6,12 +6,12 @@ from dataclasses import replace
 
 from bayesfcg.errors import InputError
 from bayesfcg.io import vocabulary
-from bayesfcg.io.columns import words_of
+from bayesfcg.io.columns import split_brackets, words_of
 from bayesfcg.io.grid import Cell, as_text, cell_at, listing
 from bayesfcg.io.numerals import is_missing
 from bayesfcg.io.roles import Roles, line_to_ignore
 
-_VERDICTS = re.compile(r"(?i)(?P<against>invalid|not valid|non-?valid|ungültig|excluded|rejected)\b.*|valid|gültig")
+_VERDICTS = re.compile(r"(?i)(?P<against>invalid|not valid|non-?valid|ungültig|excluded)(?: \([^()]*\))?|valid|gültig")
 _ANSWERS = dict.fromkeys(vocabulary.YES, True) | dict.fromkeys(vocabulary.NO, False)
 _SOUND = dict.fromkeys(("ok", "pass", "passed", "good"), True) | dict.fromkeys(("nok", "fail", "failed", "bad"), False)
 
@@ -57,8 +57,10 @@ def asks_validity(header: Cell) -> bool:
 
 
 def _answers_under(header: Cell) -> dict[str, bool]:
-    """Yes and no follow the heading: under "Invalid", yes is against the row."""
-    words = set(words_of(header))
+    """Yes and no follow the heading: under "Invalid", yes is against the row. A "code" may mean either."""
+    words = set(words_of(split_brackets(header)[0]))
+    if not words <= {*vocabulary.ASKS_IF_VALID, *vocabulary.ASKS_IF_INVALID, *vocabulary.BESIDE_VALIDITY}:
+        return {}
     if words & set(vocabulary.ASKS_IF_INVALID) or {"not", "valid"} <= words:
         return {word: not yes for word, yes in _ANSWERS.items()} | {"x": False}
     return _ANSWERS | _SOUND if words & set(vocabulary.ASKS_IF_VALID) else {}

@@ -39,7 +39,7 @@ class ColumnTable:
     ranges
         By row, the two ends of each cell such as ``<1 mm``. Its number is NaN.
     text
-        The text columns, and the words that a column of numbers may hold. A blank cell is "".
+        The columns of text and of yes and no, and the words that a column of numbers may hold. A blank cell is "".
     headers, units
         Each column's header, and its unit if it has a single one, as they were written.
     used, ignored, ignore
@@ -106,6 +106,7 @@ def extract(roles: Roles, keep_bad_rows: bool = False) -> ColumnTable:
     if shapes and not keep_bad_rows:
         raise InputError(table.faults[min(shapes)])
 
+    _check_not_merged(roles, table)
     written = {index: _written(roles, index, rows, remarks[index]) for index in remarks}
     marks = shown_marks(numeral for column in written.values() for numeral in column.numerals)
     hints = Hints(next(iter(marks)) if len(marks) == 1 else None, grid.separator)
@@ -113,6 +114,7 @@ def extract(roles: Roles, keep_bad_rows: bool = False) -> ColumnTable:
         if column.kind == "text":
             table.text[column.key], bad = to_text(_cells(grid, rows, index), column)
         elif column.kind == "yes-no":
+            table.text[column.key] = tuple(map(as_text, _cells(grid, rows, index)))
             bad = _keep(table, column, to_answers(_cells(grid, rows, index), column))
         else:
             bad = _keep(table, column, to_numbers(written[index], column, hints))
@@ -130,6 +132,14 @@ def extract(roles: Roles, keep_bad_rows: bool = False) -> ColumnTable:
             remark("decimal-commas", f"{grid.name}: read as one column with decimal commas, not as two columns")
         )
     return replace(table, faults=dict(sorted(table.faults.items())))
+
+
+def _check_not_merged(roles: Roles, table: ColumnTable) -> None:
+    for index, (column, _) in roles.found.items():
+        for row, position in enumerate(table.positions if column.adds_up and roles.grid.covered else ()):
+            if (position, index) in roles.grid.covered:
+                cause = "a count that is merged over several rows could be each one's or their total; give each its own"
+                raise InputError(f"{table.place(row, column.key)}: {cause}")
 
 
 def _cells(grid: Grid, rows: list[int], index: int) -> list[Cell]:

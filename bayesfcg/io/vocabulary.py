@@ -40,9 +40,7 @@ LEVELS |= {"range": "range", "amplitude": "amplitude, amp, alternating, alt", "m
 BLOCK_CYCLES = _list("n, count, counts, number of cycles, no of cycles, cycles per block, occurrences, repeats")
 BLOCK_CYCLES += _each("whole, full, closed", "cycles, cycle count, count, counts")
 HALF_CYCLES = (*_each("half, residual half", "cycles, cycle count, count, counts"), "halves", "reversals")
-TIME = _list(
-    "t, time, times, timestamp, date time, date and time, local time, elapsed time, running time, total time, zeit"
-)
+TIME_WORDS = _list("t, time, times, timestamp, datetime, date, zeit, datum, seconds, minutes, hours")
 
 
 def level_headings(level: str, quantity: str) -> tuple[str, ...]:
@@ -71,7 +69,8 @@ _K = "K, stress intensity, stress intensity factor, SIF"
 K_MAX = (*_each(_K, "max, maximum"), *_each("max, maximum, peak", _K))
 K_MIN = (*_each(_K, "min, minimum"), *_each("min, minimum, valley", _K))
 ASKS_IF_VALID = _list("valid, validity, gültig")
-ASKS_IF_INVALID = _list("invalid, ungültig, exclude, excluded, reject, rejected")
+ASKS_IF_INVALID = _list("invalid, ungültig, exclude, excluded")
+BESIDE_VALIDITY = _list("not, is, astm, e647, e, 647, iso, size, data, point, reading, row, check, test, y, n")
 RATE = _list("da/dN, growth rate, crack growth rate, fatigue crack growth rate, fcgr, cgr, Δa/ΔN")
 CURVE = _labels("curve, dataset, data set, series")
 BATCH = _labels("batch, heat, lot, plate, melt, cast")

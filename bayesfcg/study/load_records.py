@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from bayesfcg.errors import remark, unsafe
-from bayesfcg.io.loads.times import DAY, HOUR
+from bayesfcg.io.loads.times import DAY, HOUR, Duration
 from bayesfcg.io.usage import Usage
 
 _AGREEMENT = 1.1  # the factor within which two rates are the same
@@ -11,24 +11,24 @@ _AGREEMENT = 1.1  # the factor within which two rates are the same
 
 @dataclass(frozen=True)
 class CountedRecord:
-    """A file's readings, the cycles that were counted in them, and the seconds that they last if that is known."""
+    """A file's readings, the cycles that were counted in them, and how long they last if that is known."""
 
     name: str
     readings: int
     cycles: float
-    duration: float | None
+    duration: Duration | None
 
     @property
     def cycles_per(self) -> dict[str, float]:
         """The cycles in an hour of such service, and in a day of nothing else."""
         if self.duration is None:
             return {}
-        return {"hour": self.cycles * HOUR / self.duration, "day": self.cycles * DAY / self.duration}
+        return {unit: self.cycles * seconds / self.duration.covered for unit, seconds in (("hour", HOUR), ("day", DAY))}
 
     @property
     def is_of_the_calendar(self) -> bool:
         """Whether it lasts a day or more, and so has the part's rests in it."""
-        return self.duration is not None and self.duration >= 0.999 * DAY
+        return self.duration is not None and self.duration.span >= 0.999 * DAY
 
     @property
     def length(self) -> str:
@@ -36,8 +36,8 @@ class CountedRecord:
         if self.duration is None:
             return ""
         units = {"days": 2 * DAY, "hours": 2 * HOUR, "minutes": 120.0, "seconds": 0.0}
-        unit = next(name for name, least in units.items() if self.duration >= 0.999 * least)
-        return f"{self.duration / (units[unit] / 2 or 1):.4g} {unit}"
+        unit = next(name for name, least in units.items() if self.duration.covered >= 0.999 * least)
+        return f"{self.duration.covered / (units[unit] / 2 or 1):.4g} {unit}"
 
     @property
     def summary(self) -> str:
@@ -51,12 +51,16 @@ class CountedRecord:
         return remark("usage-derived", f"{self.summary}, which gives {rates}. {advice}")
 
     def on_disagreeing(self, usage: Usage) -> list[str]:
-        """A warning if the study has another rate. One that agrees by the hour may rest for some of a day."""
-        hourly = usage.find("hour")
+        """A warning if the study has another rate.
+
+        The part may have rested in the record's gaps, or after a short record that the study agrees with by the hour.
+        """
         for unit, own in self.cycles_per.items():
-            given = usage.find(unit)
-            rests = unit == "day" and hourly is not None
-            if given and (given > _AGREEMENT * own or (given < own / _AGREEMENT and not rests)):
+            least = own
+            if unit == "day" and self.duration:
+                rests = usage.find("hour") and not self.is_of_the_calendar
+                least = 0.0 if rests else self.cycles * DAY / self.duration.span
+            if (given := usage.find(unit)) and not least / _AGREEMENT <= given <= own * _AGREEMENT:
                 return [self._disagreement(unit, own, given)]
         return []
 
@@ -69,7 +73,7 @@ class CountedRecord:
         )
         if own > given:
             said += " If its small cycles are noise, give the load a gate."
-        if own > given and unit == "day":
+        if own > given and unit == "day" and not self.is_of_the_calendar:
             both = f"hour = {self.cycles_per['hour']:.4g}, day = {given:.4g}"
             said += f" If the part runs for only {24 * given / own:.2g} hours a day, write cycles_per = {{ {both} }}."
         return unsafe("usage-disagrees", said)

@@ -41,7 +41,8 @@ def _hint(error: str, text: str, bare: str) -> str:
         return "; in a path, write / instead of \\"
     place = re.search(r"at line (\d+)", error)
     line, outside = (one.rstrip().split("\n")[int(place[1]) - 1 if place else -1 :][:1] or [""] for one in (text, bare))
-    if quote := _SMART_QUOTE.search(outside[0]) or (line[0].count('"') % 2 and _SMART_QUOTE.search(line[0])):
+    is_open = line[0].count('"') % 2 or line[0].count("'") % 2
+    if quote := _SMART_QUOTE.search(outside[0]) or (is_open and _SMART_QUOTE.search(line[0])):
         return f'; {quote[0]} is a smart quote, as a word processor types it, so write straight quotes (") instead'
     if number := _COMMA_IN_NUMBER.search(outside[0]):
         return f"; {number[0]} has a decimal comma, or commas between its digits, so write {_with_point(number[0])}"
@@ -64,7 +65,7 @@ def _commas_in_lists(path: Path, bare: str) -> list[str]:
         numbers = [found[0] for found in _COMMA_IN_NUMBER.finditer(listed[0])]
         spaced = re.search(r",\s+\S", listed[0].rstrip("] \n,"))
         grouped = len(numbers) == 1 and re.fullmatch(r"\[\s*[1-9]\d?,\d{3}\s*\]|\[\s*0,\d+\s*\]", listed[0])
-        for number in [one for one in numbers if spaced or grouped or re.fullmatch(r"[+-]?\d,\d+[eE].*", one)][:1]:
+        for number in [one for one in numbers if spaced or grouped or re.fullmatch(r"[+-]?\d\d?,\d+[eE].*", one)][:1]:
             line = bare.count("\n", 0, listed.start()) + 1
             said = f"{number} was read as {' and '.join(number.split(','))}. If it has a decimal comma, write"
             advice = f"{_with_point(number)}; if not, put a space after the comma"

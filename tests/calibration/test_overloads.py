@@ -50,6 +50,8 @@ def test_an_overload_on_the_first_row_or_on_one_without_a_size_is_not_lost(save_
         model(*fcg.read_tests(save_table(rows)))
     with pytest.raises(InputError, match="line 4: this row has an overload but no valid reading"):
         fcg.read_tests(save_table([*rows[1:3], "18001,,200,0", *rows[3:]]))
+    with pytest.raises(InputError, match="line 4: the load is blank after what looks like an overload"):
+        fcg.read_tests(save_table(["0,9,100,0", "1,9,200,0", "9000,10,,"]))
 
 
 @pytest.fixture

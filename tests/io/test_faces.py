@@ -38,7 +38,13 @@ def test_faces_are_averaged(save, text, name):
 
 @pytest.mark.parametrize(
     ("header", "factor"),
-    [("Depth [mm],Length [mm]", 1), ("a [mm],2c [mm]", 1), ("a [mm],c [mm]", 2), ("S1 depth [mm],S1 length [mm]", 1)],
+    [
+        ("Depth [mm],Length [mm]", 1),
+        ("a [mm],2c [mm]", 1),
+        ("a [mm],c [mm]", 2),
+        ("Depth a [mm],Length c [mm]", 2),
+        ("S1 depth [mm],S1 length [mm]", 1),
+    ],
 )
 def test_a_depth_and_a_length(save, header, factor):
     (one,), warnings = read(save(f"N,{header}\n0,1,4\n9000,2,6\n"))
@@ -49,7 +55,9 @@ def test_a_depth_and_a_length(save, header, factor):
     ("text", "count", "code"),
     [
         ("N,S1F [mm],S1B [mm]" + ROWS, 2, "faces-apart"),
-        ("N,a1 [mm],a2 [mm]" + ROWS, 2, "faces-apart"),
+        ("N,a1 [mm],a2 [mm]" + ROWS, 2, "columns-as-specimens"),
+        ("N,Optical [mm],Gauge [mm]" + ROWS, 2, "columns-as-specimens"),
+        ("a [mm],P1 left,P1 right\n9,0,0\n10,8000,30000\n", 2, "faces-apart"),
         ("Test,N,a [mm]\nLeft,0,9\nLeft,5000,10\nRight,900,9\nRight,7000,11\n", 2, "faces-apart"),
         ("N,Front [mm],Back [mm]\n0,9,5\n9000,10,6\n", 1, "faces-differ"),
     ],
@@ -57,3 +65,21 @@ def test_a_depth_and_a_length(save, header, factor):
 def test_what_may_not_be_one_crack(save, text, count, code):
     specimens, warnings = read(save(text))
     assert (len(specimens), warnings) == (count, [code])
+
+
+def test_records_under_different_loads_are_not_joined(save):
+    rows = "Weld left,0,9,60\nWeld left,9000,10,60\nWeld right,0,9,120\nWeld right,9000,11,120\n"
+    specimens, warnings = read(save("Test,N,a [mm],Stress range [MPa]\n" + rows))
+    assert ([one.stress_range for one in specimens], warnings) == ([60, 120], [])
+
+
+def test_faces_side_by_side(save):
+    specimens, warnings = read(
+        save("P,,,Q,,\n" + "N,Front [mm],Back [mm],N,Front [mm],Back [mm]\n0,9,8,0,7,8\n9000,11,10,8000,9,8\n")
+    )
+    assert ({one.name: list(one.sizes) for one in specimens}, warnings) == ({"P": [8.5, 10.5], "Q": [7.5, 8.5]}, [])
+
+
+def test_another_size_beside_the_faces_is_not_dropped(save):
+    with pytest.raises(fcg.InputError, match='columns = { size = "Total crack length'):
+        read(save("N,Front [mm],Back [mm],Total crack length [mm]\n0,1,1.2,11.1\n9000,2,2.2,12.1\n"))

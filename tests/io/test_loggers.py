@@ -47,6 +47,26 @@ def test_real_loads_are_kept(save, loads):
     assert (list(record.values), codes) == (loads, [])
 
 
+def test_a_mark_that_is_not_known_is_named(save):
+    assert history(save("\n".join(map(str, ["Stress [MPa]", *LOADS, *[-1000] * 3]))))[1] == ["mark-in-record"]
+
+
+def test_a_slower_pace_is_no_gap(save):
+    times = [*range(0, 20 * 3600, 3600), *range(72000, 72600)]
+    record, _ = history(save("t [s],Stress [MPa]\n" + "".join(f"{t},{20 + n % 2}\n" for n, t in enumerate(times))))
+    assert record.duration.covered == pytest.approx(72600, rel=0.11)
+
+
+@pytest.mark.parametrize(
+    ("names", "how", "row"), [("Stress", "Smp", "{}"), ("Stress_Min,Stress_Max,Stress_Mean", "Min,Max,Avg", "10,{},60")]
+)
+def test_campbell_toa5(save, names, how, row):
+    head = f"TOA5,Rig,CR1000\nTIMESTAMP,RECORD,{names}\nTS,RN{',MPa' * len(how.split(','))}\n,,{how}\n"
+    rows = "".join(f"2024-03-01 08:{n:02}:00,{n},{row.format(load)}\n" for n, load in enumerate(LOADS))
+    record, codes = history(save(head + rows))
+    assert (record.values.max(), record.duration.covered, codes) == (100, 1200, [])
+
+
 def test_limits_decide_in_place_of_the_search(save):
     path = save("\n".join(map(str, ["Stress [MPa]", *LOADS, 900, -300])))
     assert list(history(path, limits=("0 MPa", "1 GPa"))[0].values) == [*LOADS, 900]
@@ -62,13 +82,18 @@ def test_limits_decide_in_place_of_the_search(save):
         ("Date", [f"03/{1 + n // 2:02}/24 {n % 2 * 12}:00" for n in range(20)], 10 * 86400, []),
         ("Date", [f"2024-10-27 {2 + (n - 6 * (n > 9)) // 6}:{n % 6}0" for n in range(20)], 20 * 600, []),
         ("Time", range(20), None, []),
+        ("Time elapsed [s]", [*range(9), "", *range(10, 20)], 20, []),
+        ("UTC time", range(1_700_000_000, 1_700_000_020), 20, []),
+        ("Date", [45000 + n / 4 for n in range(20)], 5 * 86400, []),
+        ("Date", [f"{1 + n // 2:02}/01/2024" for n in range(20)], None, []),
+        ("Timestamp,Running time [h]", [f"2024-01-01 {n}:00,{n / 3}" for n in range(20)], 20 * 3600, []),
         ("Time [s]", [*range(10), *range(10)], None, ["times-out-of-order"]),
     ],
 )
 def test_the_length_of_a_record(save, header, times, duration, codes):
     rows = "".join(f"{time},{load}\n" for time, load in zip(times, LOADS, strict=True))
     record, found = history(save(f"{header},Stress [MPa]\n{rows}"))
-    assert (record.duration, found) == (pytest.approx(duration), codes)
+    assert (record.duration and record.duration.covered, found) == (pytest.approx(duration), codes)
 
 
 @pytest.mark.parametrize("row", ["{:.4e}   {:.4e}", "{},{}", "{}\t{}", "2024-03-01 08:{:02}:00;{}"])
@@ -79,7 +104,7 @@ def test_two_bare_columns(save, row):
 
 def test_two_bare_columns_of_ranges_and_counts_are_no_history(save):
     with pytest.raises(InputError, match="no header"):
-        history(save("10,900\n20,400\n30,90\n40,20\n50,3\n"), unit="MPa")
+        history(save("10;900\n20;400\n30;90\n40;20\n50;3\n"), unit="MPa")
 
 
 @pytest.mark.parametrize(
@@ -89,6 +114,8 @@ def test_two_bare_columns_of_ranges_and_counts_are_no_history(save):
         ("min, max and count\n20 100 100\n30 150 5\n", []),
         ("1 2\n100 20 100\n150 30 5\n", []),
         ("1 1\n100 20 100\n2 1\n150 30 5\n", []),
+        ("cycles of max and min\n100 20 100\n150 30 5\n", ["header-assumed"]),
+        ("Range,Mean,Cycles,Reversals\n80,60,100,200\n120,90,5,10\n", []),
         ("Wing root spectrum\n100 20 100\n150 30 5\n", ["header-assumed"]),
         ("From,To,Count\n20,100,100\n150,30,5\n", []),
         ("From \\ To,20,30,100,Total\n20,0,,60,60\n100,40,0,0,40\n150,0,5,0,5\nTotal,40,5,60,105\n", []),
@@ -109,7 +136,8 @@ def test_forms_of_one_spectrum(save, text, codes):
     [
         ("From,To,Count\n0,20,900\n20,40,80\n40,60,3\n", "classes of ranges"),
         ("Range/Mean,60,90,120\n80,100,0,0\n120,0,5,0\n", "looks like a matrix"),
-        ("range mean cycle format\n100 20 100\n150 30 5\n", "4"),
+        ("range mean cycle format\n100 20 100\n150 30 5\n", "header has 4"),
+        ("max min cycles, stresses in ksi\n100 20 100\n150 30 5\n", "gives the unit 'ksi'"),
         ("Spanne,Mittel,Anzahl\n100,20,100\n150,30,5\n", "no column for"),
     ],
 )

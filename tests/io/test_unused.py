@@ -48,6 +48,9 @@ def test_a_wide_table_answers_for_its_other_columns(save):
         ("Excluded", "x,,", [20, 30], Rank.NOTE),
         ("Validity", "Not valid (size),Valid,Doubtful", [20, 30], Rank.UNSAFE),
         ("Valid", ",yes,", [10, 20, 30], Rank.UNSAFE),
+        ("Validity code", "0,0,1", [10, 20, 30], Rank.UNSAFE),
+        ("Decision", "Accepted,Rejected,Rejected", [10, 20, 30], Rank.UNSAFE),
+        ("Remarks", "Invalid COD gauge; read by eye,,", [10, 20, 30], Rank.UNSAFE),
         ("Validity", "2,0.5,1", [10, 20, 30], Rank.UNSAFE),
     ],
 )
@@ -77,6 +80,11 @@ def test_a_group_that_is_inspected_twice_is_the_same_parts(save):
 def test_the_results_of_a_group_at_one_age_are_of_different_parts(save, counts):
     found = histories("Part,N,Result,Count\nA,5,crack,{}\nA,5,NDF,{}\n".format(*counts), save)
     assert list(found.values()) == [[(5, "found")]] * counts[0] + [[(5, "not-found")]] * counts[1]
+
+
+def test_a_number_of_finds_is_not_taken_for_yes_in_silence(save):
+    assert Rank.UNSAFE in ranks(fcg.read_findings, save("N,Number inspected,Cracked\n5,50,0\n9,50,1\n"), pod=POD)
+    assert Rank.UNSAFE not in ranks(fcg.read_findings, save("N,Count,Cracked\n5,50,0\n5,7,1\n"), pod=POD)
 
 
 def test_a_count_cannot_exhaust_the_memory(save):

@@ -97,7 +97,7 @@ def test_a_small_xlsx_cannot_unfold_without_limit(tmp_path, cells, cause):
     ids=range(4),
 )
 def test_a_small_ods_cannot_unfold_without_limit(tmp_path, rows, columns, text):
-    pd.DataFrame({text: []}).to_excel(path := tmp_path / "tests.ods", index=False)
+    pd.DataFrame({text: []}).to_excel(path := tmp_path / "tests.ods", index=False, engine="odf")
 
     def repeated(xml):
         xml = xml.replace("<table:table-row", f'<table:table-row table:number-rows-repeated="{rows}"')

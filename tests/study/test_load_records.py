@@ -21,7 +21,13 @@ initial_size = "1 mm"
 critical_size = "20 mm"
 """
 GATE = ', gate = "10 MPa"'
-FLEET = '[fleet]\nfile = "log.csv"\npod = { kind = "lognormal", a50 = "1 mm", sigma = 0.4 }\nsizing_sd = "0.2 mm"\nhorizon = 9\n'
+FLEET = """
+[fleet]
+file = "log.csv"
+pod = { kind = "lognormal", a50 = "1 mm", sigma = 0.4 }
+sizing_sd = "0.2 mm"
+horizon = 9
+"""
 
 
 @pytest.fixture
@@ -57,7 +63,7 @@ def test_the_life_in_years_does_not_depend_on_the_noise(study, tmp_path, gate):
         (GATE, "year = 365", False),
         (GATE, "day = 2", True),
         (GATE, "hour = 1", True),
-        (GATE, "hour = 0.042, day = 0.5", False),
+        (GATE, "hour = 0.042, day = 0.5", True),
         (GATE, "flight = 1", False),
     ],
 )

@@ -115,7 +115,12 @@ def log(rng):
 def trials(rng):
     true, hits, counts = rng.uniform(0.5, 4, 8), rng.integers(0, 2, 8), rng.integers(1, 9, 8)
     marks, valid = validity(rng, 8, (0,))
-    fields = [Field("Size", true, "length"), Field("Hit", hits), Field("Count", counts), *marks]
+    fields = [
+        Field("Size", true, "length"),
+        Field("Hit", [("no", "yes")[hit] for hit in hits]),
+        Field("Count", counts),
+        *marks,
+    ]
     expected = np.repeat([true, hits], counts * valid, axis=1)
     return Simulated(fields, lambda path: read_trials(path, "hit-miss", None, Options())[:2], expected)
 
@@ -134,7 +139,7 @@ def history(rng):
 
     def read(path):
         record = read_history(LoadFile(path))
-        return [record.values, [record.duration, record.quantity == quantity]]
+        return [record.values, [record.duration.covered, record.quantity == quantity]]
 
     return Simulated(fields, read, [loads[valid], [step * valid.sum(), True]])
 

@@ -62,6 +62,11 @@ SHOWN = [
     (Formatted(-40.5, '0.0" MPa";[Red]\\(0.0" MPa"\\)', "(40.5 MPa)"), "-40.5 MPa"),
     (Formatted(0.07, "0.0%", "7.0%"), "7%"),
     (Formatted(12500, '0.0,"k"', "12.5k"), "12.5 k"),
+    (Formatted(12500, "#,##0,", "13"), "12.5 k"),
+    (Formatted(20, '0.0,,"M"', "0.0M"), "2e-05 M"),
+    (Formatted(0.1, '"R="0.0', "R=0.1"), 0.1),
+    (Formatted(0, '"Pass";;"Fail"', "Fail"), "Fail"),
+    (Formatted(51234, "00-0000", "05-1234"), 51234),
     (Formatted(12500, "#,##0", "12,500"), 12500),
     (Formatted(0.004, "0.0", "0.0"), 0.004),
     (Formatted(7, '"N"000', "N007"), "N007"),
@@ -93,6 +98,13 @@ def test_merged_cells_fill_only_the_rows_and_columns_that_hold_something(tmp_pat
     page = Page(rows, [(0, 0, 0, 3), (1, 0, 2, 1), (1, 2, 2, 2), (1, 3, 2, 3), (3, 0, 3, 1), (3, 2, 3, 3)])
     expected = [["Title"], ["N", "", "S1", "S2"], [0, "", 9, 9], [5, "", 10, 11]]
     assert open_source(save(page, tmp_path / "a"), None)[0].rows == expected
+
+
+@pytest.mark.parametrize("save", WORKBOOKS)
+def test_a_count_that_is_merged_over_rows_is_refused(tmp_path, save):
+    page = Page([["N", "Result", "Qty"], [5, "crack", 60], [5, "NDF", ""]], [(1, 2, 2, 2)])
+    with pytest.raises(InputError, match=r"row 3, 'Qty': a count that is merged"):
+        fcg.read_findings(save(page, tmp_path / "a"), pod=fcg.LognormalPOD(1, 0.4))
 
 
 @pytest.mark.slow

@@ -7,7 +7,7 @@ from typing import Self
 from bayesfcg.errors import InputError
 from bayesfcg.io import vocabulary
 from bayesfcg.io.columns import CYCLES, SIZE, Column, any_heading, counted_in, match, split_brackets, squash, words_of
-from bayesfcg.io.grid import Cell, Grid
+from bayesfcg.io.grid import Cell, Grid, quote
 from bayesfcg.io.header import matches
 from bayesfcg.io.lab.faces import measure_in
 from bayesfcg.io.levels import RATIO, level_columns
@@ -77,13 +77,15 @@ class Wanted:
         """The same, with every column named that holds a measure of the one crack, if a header has several."""
         if not self.columns or self.named_outright & {"size", "length"}:
             return self
-        for row in grid.start[:_HEADER_ROWS]:
+        for at, row in enumerate(grid.start[:_HEADER_ROWS]):
             if len(matches(row, self["cycles"])) != 1:
                 continue
             ignored = set_aside(row, self.ignore)
             headers = _measures([cell for index, cell in enumerate(row) if index not in ignored], self["size"])
             if headers:
-                sizes = [replace(self["size"], header=header, several=True) for header in headers]
+                _check_distinct(grid, at, headers)
+                halved = () if any(measure_of(header)[1] == "depth" for header in headers) else SIZE.halved
+                sizes = [replace(self["size"], header=header, several=True, halved=halved) for header in headers]
                 return replace(self, columns=[*(one for one in self.columns if one.key != "size"), *sizes])
         return self
 
@@ -108,8 +110,16 @@ def measure_of(header: str) -> tuple[str, str, str]:
     name = split_brackets(header)[0].removesuffix(heading.remarks[0] if heading.remarks else "")
     labels = [remark for remark in split_brackets(header)[1] if not SIZE.is_unit(remark)]
     stem, kind, words = measure_in(" ".join([name, *labels]))
+    if (stem, kind) == ("c", "length"):
+        return "", "half length", "half length"
     is_a_size = all(word in _OF_A_SIZE for word in words_of(stem))
     return "" if is_a_size else stem, kind, words
+
+
+def _check_distinct(grid: Grid, top: int, headers: list[str]) -> None:
+    for header in (header for header in headers if headers.count(header) > 1):
+        advice = "put the specimen's name into each heading, as in 'S1 front [mm]'"
+        raise grid.error(top, f"more than one column is called {quote(header)}; {advice}")
 
 
 def _measures(row: list[Cell], size: Column) -> list[str]:

@@ -13,14 +13,15 @@ from bayesfcg.records import Record, Specimen
 
 _FACE = "(?:face|side|tip)"
 _WORDS = {
-    "face": f"(?:front|back|rear|left|right|top|bottom|near|far)(?:[ _]{_FACE})?|{_FACE}[ _]?[ab12]",
+    "face": f"(?:front|back|rear|left|right|lh|rh)(?:[ _]{_FACE})?|{_FACE}[ _]?[ab12]",
     "average": "average|avg|ave|mean",
     "depth": "depth",
     "half length": "half[ _-]?length",
     "length": "(?:surface[ _])?length|2c",
 }
 _MEASURES = {kind: re.compile(rf"(?i)(?<![^\W\d_])(?:{words})(?![^\W_])") for kind, words in _WORDS.items()}
-_INITIALS = re.compile(r"(.*[\d _-]|a)([FBLR12])")
+_INITIALS = re.compile(r"(?i)(.*[\d _-]|)([FBLR]|top|bottom|near|far)")
+_PAIRS = ({"f", "b"}, {"l", "r"}, {"top", "bottom"}, {"near", "far"})
 _MOST_APART = 0.25  # of their mean. ASTM E647 allows a quarter of the thickness, which need not be known.
 
 
@@ -45,7 +46,7 @@ def joined(source: str, records: Sequence[Record]) -> tuple[list[Record], tuple[
     found, warnings, names, sources = list[Record](), list[str](), list[str](), list[str]()
     for (stem, has_measure), group in groups.items():
         measures = [one for one in group if isinstance(one, Specimen)]
-        whole = _as_one(source, measures, warnings) if has_measure and len(group) > 1 else None
+        whole = _as_one(source, measures, warnings) if has_measure and _are_alike(measures) else None
         if whole is None:
             found += group
         elif (stem, False) not in groups:  # or else the table has the crack itself, beside its faces
@@ -56,6 +57,13 @@ def joined(source: str, records: Sequence[Record]) -> tuple[list[Record], tuple[
         how = "with the average of its faces, or with its depth as the size"
         warnings.append(remark("faces-joined", f"{source}: {listing(sources)} were read as {listing(names)}, {how}"))
     return found, (*warnings, *_on_initials(source, [one.name for one in found if isinstance(one, Specimen)]))
+
+
+def _are_alike(measures: list[Specimen]) -> bool:
+    """Records under different loads, or with different dimensions, are not of one specimen whatever their names."""
+    conditions = ((one.own_load | one.own_dimensions).values() for one in measures)
+    own = [[0.0 if value is None else float(np.median(value)) for value in values] for values in conditions]
+    return len(own) > 1 and np.allclose(own, own[0], rtol=0.03)
 
 
 def _as_one(source: str, measures: list[Specimen], warnings: list[str]) -> Specimen | None:
@@ -69,7 +77,9 @@ def _as_one(source: str, measures: list[Specimen], warnings: list[str]) -> Speci
         whole = _average(source, measures, warnings) if len(of["face"]) == len(measures) else None
     if whole is None:
         cause = f"{names} look like measures of one crack, but do not go together, so each counts as a specimen"
-        warnings.append(unsafe("faces-apart", f"{source}: {cause}; give one size at each count of cycles"))
+        warnings.append(
+            unsafe("faces-apart", f"{source}: {cause}; rename them if they are several, or else give their average")
+        )
     return whole
 
 
@@ -83,7 +93,9 @@ def _average(source: str, faces: list[Specimen], warnings: list[str]) -> Specime
     """The mean size where every face was read or, if the sizes were set and not the counts, the mean count."""
     first = faces[0]
     if all(np.array_equal(one.sizes, first.sizes) for one in faces):
-        return replace(first, cycles=np.mean([one.cycles for one in faces], axis=0))
+        counts = np.array([one.cycles for one in faces])
+        agree = np.ptp(counts, axis=0).max() <= _MOST_APART * np.ptp(counts)
+        return replace(first, cycles=counts.mean(axis=0)) if agree else None
     common = reduce(np.intersect1d, (one.cycles for one in faces))
     every = np.unique(np.concatenate([one.cycles for one in faces]))
     if len(common) < len(every) / 2:
@@ -102,15 +114,11 @@ def _average(source: str, faces: list[Specimen], warnings: list[str]) -> Specime
 
 
 def _on_initials(source: str, names: list[str]) -> list[str]:
-    """S1F and S1B, or a1 and a2, may be two faces or two specimens."""
-    endings: dict[str, set[str]] = {}
+    """S1F and S1B may be two faces, or two specimens."""
+    groups: dict[str, dict[str, str]] = {}
     for found in filter(None, map(_INITIALS.fullmatch, names)):
-        endings.setdefault(found[1], set()).add(found[2])
-    pairs = [
-        stem for stem, own in endings.items() if own in ({"F", "B"}, {"L", "R"}) or (stem, own) == ("a", {"1", "2"})
-    ]
-    unclear = [name for name in names if name[:-1] in pairs]
-    if not unclear or len(unclear) < len(names):
+        groups.setdefault(found[1], {})[found[2].lower()] = found[0]
+    if not (unclear := [name for own in groups.values() if set(own) in _PAIRS for name in own.values()]):
         return []
     cause = f"{listing(unclear)} were each read as a specimen, but may be the faces or the tips of one crack"
     return [

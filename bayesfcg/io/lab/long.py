@@ -13,6 +13,7 @@ from bayesfcg.io.validity import without_invalid
 from bayesfcg.io.values import ColumnTable, extract
 from bayesfcg.records import OVERLOAD, OWN_DIMENSIONS, OWN_LOAD
 
+_FEW_CYCLES = 10  # as many as an overload may have
 _OTHER_LOAD = 0.05  # a share of the range, above the jitter of a load cell
 
 
@@ -33,6 +34,7 @@ def read_long(grid: Grid, top: int, wanted: Wanted) -> Reading:
     warnings = [*table.warnings, *skipped(grid, table, blank, "with no size or no cycles"), *assumed]
     specimens = []
     for name, rows in _rows_by_name(names).items():
+        _check_overloads_end(table, rows)
         for key in {*OWN_LOAD, *OWN_DIMENSIONS} & table.numbers.keys():  # the load may stand on a row with no reading
             table.numbers[key][rows] = filled_down(table.numbers[key][rows])
         warnings += _loads_without_readings(table, rows, blank)
@@ -44,7 +46,8 @@ def read_long(grid: Grid, top: int, wanted: Wanted) -> Reading:
         cause = f"{quote(header)} differs on every row, so no specimen has two readings"
         raise grid.error(top, f"{cause}; if it only numbers the rows, write {line_to_ignore(table.ignore, header)}")
     uses = {"size": "size", "load": "stress_range", "dimension": "width"}
-    warnings += answer_for_others(table, Rules(wanted.columns, uses, logged(table.others), of_tests=True))
+    rules = Rules(Wanted.of(wanted.options).columns, uses, logged(table.others), of_tests=True)
+    warnings += answer_for_others(table, rules)
     return Reading(specimens, tuple(warnings), "specimen" in table.text, units_of(table))
 
 
@@ -55,10 +58,23 @@ def _rows_by_name(names: list[str]) -> dict[str, np.ndarray]:
     return {name: np.array(rows) for name, rows in groups.items()}
 
 
+def _ranges_of(table: ColumnTable) -> np.ndarray | None:
+    return next((table.numbers[key] for key in ("force_range", "stress_range") if key in table.numbers), None)
+
+
+def _check_overloads_end(table: ColumnTable, rows: np.ndarray) -> None:
+    """A blank load repeats the one above, which is not what is meant under a few cycles of a far higher one."""
+    if (ranges := _ranges_of(table)) is None or len(rows) < 3:
+        return
+    own, steps = ranges[rows], np.diff(table.numbers["cycles"][rows])[:-1]
+    rises = own[1:-1] > OVERLOAD * filled_down(own)[:-2]
+    for row in rows[2:][rises & (steps <= _FEW_CYCLES) & np.isnan(own[2:])]:
+        raise InputError(f"{table.place(row)}: the load is blank after what looks like an overload; give it here too")
+
+
 def _loads_without_readings(table: ColumnTable, rows: np.ndarray, blank: np.ndarray) -> list[str]:
     """A row with no reading is left out, and the next row's load holds in its place. So the two must be alike."""
-    ranges = next((table.numbers[key] for key in ("force_range", "stress_range") if key in table.numbers), None)
-    if ranges is None or not blank[rows].any() or blank[rows].all():
+    if (ranges := _ranges_of(table)) is None or not blank[rows].any() or blank[rows].all():
         return []
     peaks = ranges / (1 - np.nan_to_num(table.numbers.get("ratio", 0.0)))
     cycles = table.numbers["cycles"][rows]

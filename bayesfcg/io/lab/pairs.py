@@ -8,7 +8,7 @@ from bayesfcg.errors import InputError
 from bayesfcg.io.columns import Column, match, split_brackets, tidy
 from bayesfcg.io.grid import Cell, Grid, as_text, cell_at, listing
 from bayesfcg.io.header import is_bare_number, is_split
-from bayesfcg.io.lab.columns import Wanted
+from bayesfcg.io.lab.columns import Wanted, measure_of
 from bayesfcg.io.lab.long import read_long
 from bayesfcg.io.lab.readings import Reading
 from bayesfcg.io.numerals import is_missing
@@ -40,10 +40,11 @@ def find_pairs(grid: Grid, wanted: Wanted) -> Pairs | None:
         if len(row) < 4 or not is_split(grid, top) or any(map(is_bare_number, row)):
             continue
         found = {index: role for index, cell in enumerate(row) if (role := _role(cell, columns))}
+        header = [found[index][1] if index in found else cell for index, cell in enumerate(row)]
+        found = {index: role for index, role in found.items() if not _is_next_face(row, index)}
         keys = [key for key, _, _ in found.values()]
         if len(keys) < 4 or keys[0] == keys[1] or keys != keys[:2] * (len(keys) // 2):
             continue
-        header = [found[index][1] if index in found else cell for index, cell in enumerate(row)]
         labels = [label for _, _, label in found.values()]
         if any(one and other and one != other for one, other in zip(labels[::2], labels[1::2], strict=True)):
             continue
@@ -54,9 +55,19 @@ def find_pairs(grid: Grid, wanted: Wanted) -> Pairs | None:
     return None
 
 
+def _is_face(cell: Cell) -> bool:
+    return isinstance(cell, str) and measure_of(cell)[:2] in (("", "face"), ("", "average"))
+
+
+def _is_next_face(row: list[Cell], index: int) -> bool:
+    return index > 0 and _is_face(row[index]) and _is_face(row[index - 1])
+
+
 def _role(cell: Cell, columns: tuple[Column, ...]) -> tuple[str, Cell, str] | None:
     """The key of a heading such as "S1 length [mm]", the heading without its label, and the label."""
     text, remarks = split_brackets(cell)
+    if isinstance(cell, str) and measure_of(cell)[:2] == ("", "face"):
+        return "size", cell, ""
     for column in columns:
         labels = [remark for remark in remarks if not column.is_unit(remark) and match(remark, column) is None]
         if match(cell, column) and len(labels) < 2:
@@ -81,8 +92,9 @@ def read_pairs(grid: Grid, pairs: Pairs, wanted: Wanted) -> Reading:
     names = above if all(above) else pairs.labels if all(pairs.labels) else [str(n + 1) for n in range(len(spans))]
     specimens, warnings = list[Record](), list[str]()
     for name, (start, stop) in zip(names, spans, strict=True):
-        reading = read_long(_part(grid, pairs, titles, start, stop), titles, wanted)
-        specimens += reading.specimens if reading.named else [replace(reading.specimens[0], name=name)]
+        part = _part(grid, pairs, titles, start, stop)
+        reading = read_long(part, titles, wanted.in_grid(part))
+        specimens += [one if reading.named else replace(one, name=name + one.name[1:]) for one in reading.specimens]
         warnings += reading.warnings
     if len({specimen.name for specimen in specimens}) < len(specimens):
         raise InputError(f"{grid.name}: give each specimen its own name; they are {listing(s.name for s in specimens)}")

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from bayesfcg.errors import InputError, remark
+from bayesfcg.errors import InputError, remark, unsafe
 from bayesfcg.io.body import STATISTIC
 from bayesfcg.io.columns import Column, Heading, any_heading, match, split_brackets, squash
 from bayesfcg.io.grid import Cell, Grid, as_text, cell_at, listing, quote
@@ -73,18 +73,17 @@ def read_wide(grid: Grid, top: int, at: int, shared: Column, own: Column, ignore
                 f"{grid.name}: skipped {gaps} blank cell{'s' if gaps > 1 else ''} between a specimen's readings",
             )
         )
-    labelled = all(_LABEL.search(specimen.name) for specimen in specimens)
+    labelled = all(_LABEL.search(measure_in(specimen.name)[0]) for specimen in specimens)
     if len(specimens) == 1 and not labelled:
         cause = f"no column for '{own.key}'; is it {quote(specimens[0].name)}?"
         raise grid.error(top, f"{cause} Call it '{own.key}', or name it outright")
-    if len(specimens) == 1 or not labelled:
-        read = listing(specimen.name for specimen in specimens)
-        warnings.append(
-            remark(
-                "columns-as-specimens",
-                f"{grid.name}: no column is called '{own.key}', so each of these was read as a specimen: {read}",
-            )
-        )
+    said = f"{grid.name}: no column is called '{own.key}', so each of these was read as a specimen: "
+    said += listing(specimen.name for specimen in specimens)
+    if not labelled:
+        advice = "If they are measures of one crack, keep one; if they are specimens, put a number in each name"
+        warnings.append(unsafe("columns-as-specimens", f"{said}. {advice}"))
+    elif len(specimens) == 1:
+        warnings.append(remark("columns-as-specimens", said))
     return Reading(specimens, tuple(warnings), units=units_of(table))
 
 

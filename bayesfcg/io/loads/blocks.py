@@ -20,7 +20,7 @@ from bayesfcg.io.validity import without_invalid
 from bayesfcg.io.values import ColumnTable, extract
 
 _ASIDES = (*ASIDES, "frequency", "level", "cumulative cycles", "bin", "class")
-_HALVES = Column("half_cycles", "count", vocabulary.HALF_CYCLES, required=False, blank=True)
+_HALVES = Column("half_cycles", "count", vocabulary.HALF_CYCLES, required=False, blank=True, adds_up=True)
 
 
 class BlockRows(NamedTuple):
@@ -62,7 +62,8 @@ def read_blocks(file: LoadFile, usage: Usage) -> BlockRows:
 
 def _forms(file: LoadFile, quantity: Quantity, usage: Usage) -> list[Form]:
     spellings = (*vocabulary.BLOCK_CYCLES, *usage.cycles_per, *(f"{name}s" for name in usage.cycles_per))
-    counts, kind, levels = replace(counted_in(usage), spellings=spellings), kind_of(quantity), file.levels(quantity)
+    counts = replace(counted_in(usage), spellings=spellings, adds_up=True)
+    kind, levels = kind_of(quantity), file.levels(quantity)
     loads = [
         [*(replace(column, required=column.key == f"{kind}_{first}") for column in levels), RATIO]
         for first in ("range", "amplitude", "max")
@@ -92,7 +93,7 @@ def _from_ends(table: ColumnTable, kind: str) -> None:
     if len(table) > 1 and (start < end).all() and (end[order][:-1] <= start[order][1:]).all():
         raise InputError(
             f"{table.name}: {listing(table.headers[key] for key in ('from', 'to'))} look like the limits of classes of "
-            "ranges, and not the ends of cycles; give each class its 'Range', or call the ends 'Min' and 'Max'"
+            "ranges, and not the ends of cycles; if they are, give each class its middle under 'Range'"
         )
     table.numbers[f"{kind}_max"], table.numbers[f"{kind}_min"] = np.maximum(start, end), np.minimum(start, end)
     table.headers[f"{kind}_max"], table.headers[f"{kind}_min"] = table.headers["from"], table.headers["to"]
@@ -122,7 +123,10 @@ def _on_closed(table: ColumnTable, closed: np.ndarray) -> list[str]:
 
 
 def _cycles_of_each(table: ColumnTable) -> Floats:
-    """Each block's own cycles, also from a running total at its end, and with two half cycles as one."""
+    """Each block's own cycles, also from a running total at its end, and with two half cycles as one.
+
+    Half cycles are not added to a total that has them, or where they only say the cycles again.
+    """
     halves = np.nan_to_num(table.numbers.get(_HALVES.key, np.zeros(len(table)))) / 2
     if "cycles" not in table.numbers:
         return halves
@@ -136,7 +140,7 @@ def _cycles_of_each(table: ColumnTable) -> Floats:
             raise InputError(f"{table.place(row, 'cycles')}: {cause}; or give each block's own cycles under 'Cycles'")
     is_total = "total" in header.casefold() or (cycles % 1).any()
     has_halves = is_total and (cycles >= halves).all() and not ((cycles - halves) % 1).any()
-    return cycles if has_halves else cycles + halves
+    return cycles if has_halves or np.array_equal(cycles, halves) else cycles + halves
 
 
 def _check_is_no_history(table: ColumnTable) -> None:

@@ -4,6 +4,8 @@ import re
 from dataclasses import replace
 from itertools import pairwise
 
+import numpy as np
+
 from bayesfcg.errors import remark, unsafe
 from bayesfcg.io import vocabulary
 from bayesfcg.io.body import is_comment, is_total
@@ -12,10 +14,13 @@ from bayesfcg.io.dates import moment
 from bayesfcg.io.grid import Cell, Grid, as_text, cell_at, check_size
 from bayesfcg.io.header import is_bare_number
 from bayesfcg.io.numerals import is_number, parse
+from bayesfcg.io.unused import kind_of_unit
 
 _LEVELS = {word: level for level, words in vocabulary.LEVELS.items() for word in words.split(", ")}
 _LEVELS |= {f"{symbol}{end}": end for symbol in "spf" for end in ("max", "min")} | {"ratio": "ratio", "from": "from"}
 _AXES = re.compile(r"(?i)([^\\/]+)\\([^\\/]+)|(from) ?[/ -] ?(to)|(to) ?/ ?(from)")
+_UNSURE = re.compile(r"(?i)(?:cycle|count).*m(?:ax|in)|%|per ?cent")
+_TO_BE_SURE = "to be sure, put a header above them"
 _FEW_REVERSALS = 3  # a table of ranges and their counts has fewer than any history
 
 
@@ -31,7 +36,11 @@ def time_and_load(grid: Grid) -> Grid | None:
     reverses = sum(one != other for one, other in pairwise(steps)) >= _FEW_REVERSALS or len(rows) > 100
     if not (reverses and (dated or all(before < after for before, after in pairwise(times)))):
         return None
-    note = remark("header-assumed", f"{grid.name}: it has no header, and was read as two columns, of time and of load")
+    how = f"{grid.name}: it has no header, and was read as two columns, of time and of load"
+    like_counts = (
+        not dated and all(load >= 0 and load % 1 == 0 for load in loads) and max(loads) > 10 * np.median(loads)
+    )
+    note = unsafe("header-assumed", f"{how}; {_TO_BE_SURE}") if like_counts else remark("header-assumed", how)
     return _headed(grid, first, ["time", "load"], list(range(first, len(grid.rows))), note)
 
 
@@ -44,13 +53,22 @@ def titled_spectrum(grid: Grid) -> Grid | None:
     if not titles or first == len(grid.start) or is_header or not set(said) <= {"max", "min"}:
         return None
     rows = [at for at in range(first, len(grid.rows)) if not _heads_rows(grid, at)]
-    header: list[Cell] = ["min", "max", "cycles"] if said[:2] == ["min", "max"] else ["max", "min", "cycles"]
-    how = f"{grid.name}: its columns were read as {', '.join(map(str, header))}"
-    if len(set(said)) == 2 or _heads_rows(grid, first - 1):
-        return _headed(grid, first, header, rows, remark("header-assumed", how))
-    return _headed(
-        grid, first, header, rows, unsafe("header-assumed", f"{how}; to be sure, put such a header above them")
+    title = " ".join(as_text(cell) for row in grid.rows[:first] for cell in row)
+    ends = ["min", "max"] if said[:2] == ["min", "max"] else ["max", "min"]
+    unit = "".join(
+        f" [{word}]" for word in dict.fromkeys(words_of(title)) if len(word) > 1 and kind_of_unit(word) == "load"
     )
+    how = f"{grid.name}: its columns were read as {', '.join(ends)}, cycles"
+    is_sure = (len(set(said)) == 2 and not _UNSURE.search(title)) or _heads_rows(grid, first - 1)
+    warning = remark("header-assumed", how) if is_sure else unsafe("header-assumed", f"{how}; {_TO_BE_SURE}")
+    return _headed(grid, first, [*(end + unit for end in ends), "cycles"], rows, warning)
+
+
+def without_processing(grid: Grid) -> Grid | None:
+    """Campbell Scientific's TOA5 has a fourth line of heading, which says how each channel was sampled."""
+    if len(grid.rows) < 5 or grid.rows[0][0] != "TOA5":
+        return None
+    return replace(grid, rows=[*grid.rows[:3], *grid.rows[4:]], positions=[*grid.positions[:3], *grid.positions[4:]])
 
 
 def unfolded_matrix(grid: Grid) -> Grid | None:

@@ -14,7 +14,7 @@ from bayesfcg.io.header import find_header
 from bayesfcg.io.levels import Floats, level_columns
 from bayesfcg.io.loads import spikes, times
 from bayesfcg.io.loads.files import ASIDES, Form, LoadFile, Quantity, find_form, forms_of, kind_of
-from bayesfcg.io.loads.headers import time_and_load
+from bayesfcg.io.loads.headers import time_and_load, without_processing
 from bayesfcg.io.numerals import parse
 from bayesfcg.io.roles import Roles, line_to_use, no_header
 from bayesfcg.io.unused import Concern, Rules, answer_for_others, counts_rows, looks_like
@@ -26,11 +26,11 @@ _USE_BLOCKS = 'If each row is a block of cycles, write kind = "blocks"'
 
 
 class LoadRecord(NamedTuple):
-    """The loads in their order, and the seconds that they last if the file has their times."""
+    """The loads in their order, and how long they last if the file has their times."""
 
     quantity: Quantity
     values: Floats
-    duration: float | None
+    duration: times.Duration | None
 
 
 def read_history(file: LoadFile) -> LoadRecord:
@@ -69,7 +69,7 @@ def _forms(file: LoadFile, quantity: Quantity) -> list[Form]:
 
 
 def _read(file: LoadFile, forms: list[Form]) -> tuple[Roles, ColumnTable, Form]:
-    found = find_form(file, forms, time_and_load)
+    found = find_form(file, forms, lambda grid: without_processing(grid) or time_and_load(grid))
     if isinstance(found, Grid):
         ranges = [replace(column, required=True) for column in level_columns("stress") if column.key == "stress_range"]
         if find_header(found, [*ranges, _COUNTS]) is not None:
@@ -84,12 +84,15 @@ def _read(file: LoadFile, forms: list[Form]) -> tuple[Roles, ColumnTable, Form]:
 def _answer_for_others(table: ColumnTable, columns: list[Column]) -> tuple[str, ...]:
     """A user who names a column has chosen among the channels. The cycles' numbers and their speed do not matter."""
     chosen = any(column.header is not None for column in columns)
+    every = level_columns("force" if columns[0].kind == "force" else "pressure")
+    levels = [level for level in every if not level.key.endswith(("_min", "_max"))]  # they follow from those two
     harmless = [
         split_brackets(header)[0]
         for header, cells in table.others.items()
         if _is_counter(header, cells)
         or (squash(header).startswith("freq") and not counts_rows(header, cells))
         or (chosen and looks_like(header) == "load")
+        or (len(columns) > 1 and any(match(header, level) for level in levels))
     ]
     keys = {} if chosen or len(columns) > 1 else {"load": columns[0].key}
     rules = Rules(columns, keys, [*ASIDES, *harmless], _counts_cycles, uncertain=("load",) if chosen else ())

@@ -12,7 +12,9 @@ from bayesfcg.io.values import ColumnTable
 
 Mask = NDArray[np.bool_]
 
-_MARKS = (999, 999.25, 999.9, 999.99, 6999, 7999, 8888, 9999, 9999.9, 9999.99, 99999, 999999, 32767, 32768, 65535)
+_NINES = [(10**digits - 1) / 10**places for digits in range(3, 10) for places in range(digits - 2)]  # 999 or more
+_FULL_SCALE = [limit / 10**places for limit in (32767, 32768, 65535) for places in (0, 1)]  # of 16 bits
+_MARKS = [sign * mark for mark in (*_NINES, *_FULL_SCALE, 999.25, 6999, 7999, 8888) for sign in (1, -1)] + [-99.9]
 _OVERFLOW = 1e9  # in any unit but the pascal; loggers write such numbers as 9.9e37 when out of range
 _SPIKE = 5.0  # times the largest other load; the overloads of tests and of service stay below 3
 _FEWEST = 10  # readings among which one can be told to be a spike
@@ -47,13 +49,29 @@ def screened(table: ColumnTable, columns: list[Column], limits: tuple[str, ...] 
         said = "marked a gap in the record, and went unused. The cycles that fell in it are missing"
         warnings.append(unsupported("gap-in-record", f"{named(gaps)} {said}."))
     if spikes.any() and limits is None:
-        kept = loads[~gaps & ~np.isnan(loads)]
-        line = f'limits = ["{min(1.01 * kept.min(), 0):.4g} {unit}", "{max(1.01 * kept.max(), 0):.4g} {unit}"]'
+        line = _line(loads[~gaps], unit)
         said = f"lay over {_SPIKE:g} times as far from zero as any other, and went unused as a spike"
         warnings.append(unsafe("spike-in-record", f"{named(spikes)} {said}. If it was a real load, write {line}."))
     if not np.isfinite(loads := np.where(gaps | spikes, np.nan, loads)).any():
         raise InputError(f"{table.name}: none of its readings is a load")
+    if limits is None and (stuck := _stuck(loads)).any():
+        said = f"had one value, over {_SPIKE:g} times as far from zero as any other, and counted as a load"
+        advice = f"If it marks a fault, write {_line(loads[~stuck], unit)}; if it is real, write {_line(loads, unit)}."
+        warnings.append(unsafe("mark-in-record", f"{named(stuck)} {said}. {advice}"))
     return loads, warnings
+
+
+def _line(loads: Floats, unit: str) -> str:
+    """The limits that just admit some loads."""
+    return f'limits = ["{min(1.01 * np.nanmin(loads), 0):.4g} {unit}", "{max(1.01 * np.nanmax(loads), 0):.4g} {unit}"]'
+
+
+def _stuck(loads: Floats) -> Mask:
+    """The readings of one value far beyond the rest, as a mark that is not among the usual ones is."""
+    found = loads == loads[np.nanargmax(np.abs(loads))]
+    rest = loads[~found & ~np.isnan(loads)]
+    is_far = len(rest) > max(_FEWEST, found.sum()) and np.abs(loads[found][0]) > _SPIKE * np.abs(rest).max()
+    return found & bool(is_far and np.ptp(rest) > 0)
 
 
 def _ends(limits: tuple[str, ...], column: Column) -> tuple[float, float]:
@@ -65,7 +83,7 @@ def _ends(limits: tuple[str, ...], column: Column) -> tuple[float, float]:
 
 def _gap_marks(written: Floats, loads: Floats) -> Mask:
     """A usual mark is a load too where the others come near it, as 999 is among pressures up to 1,000 psi."""
-    usual = np.isclose(np.abs(written)[:, None], _MARKS, rtol=1e-9).any(axis=1) | (np.abs(loads) > _OVERFLOW)
+    usual = np.isin(written.round(6), _MARKS) | (np.abs(loads) > _OVERFLOW)
     others = written[~usual & ~np.isnan(written)]
     if not others.size or not np.ptp(others):
         return np.abs(loads) > _OVERFLOW

@@ -2,16 +2,17 @@
 
 import re
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from bayesfcg.errors import remark, unsafe
 from bayesfcg.io import vocabulary
-from bayesfcg.io.columns import split_brackets, squash, words_of
+from bayesfcg.io.columns import split_brackets, words_of
 from bayesfcg.io.dates import moment, shown_orders
 from bayesfcg.io.grid import Cell, as_text, quote
 from bayesfcg.io.levels import Floats
-from bayesfcg.io.numerals import Hints, parse, resolve
+from bayesfcg.io.numerals import Hints, is_missing, parse, resolve
 from bayesfcg.io.values import ColumnTable
 
 HOUR, DAY = 3600.0, 86400.0
@@ -26,75 +27,93 @@ _SECONDS = {
     )
     for name in names.split()
 }
-_TIMES = frozenset(map(squash, (*vocabulary.TIME, *vocabulary.DATE, "test time", "seconds", "minutes", "hours")))
+_TIMES = frozenset(vocabulary.TIME_WORDS)
+_BESIDE = frozenset((*vocabulary.BESIDE_ASIDES, *_SECONDS, "stamp", "unix", "epoch"))
+_SERIALS = {(1e9, 4e9): 1.0, (1e12, 4e12): 1e-3, (36_000, 73_000): DAY}  # Unix's and a spreadsheet's, this century
 _CLOCK = re.compile(r"(?i)(\d+):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?(?: ?([ap])m)?")
 _GAP = 10  # usual steps, beyond which a steady logger was off
 _STEADY = 0.9  # the share of the steps that are the usual one, in a steady logger's record
 
 
+class Duration(NamedTuple):
+    """The seconds that a record's readings cover, and those from its start to its end, with any gaps."""
+
+    covered: float
+    span: float
+
+
 def time_headers(table: ColumnTable) -> list[str]:
     """The unread columns that are headed as times or dates."""
-    names = {header: words_of(split_brackets(header)[0]) for header in table.others}
-    return [
-        header for header, words in names.items() if {"".join(words), "".join(words[:-1])} & _TIMES and _is_time(words)
-    ]
+    names = {header: set(words_of(split_brackets(header)[0])) for header in table.others}
+    return [header for header, words in names.items() if words & _TIMES and words <= _TIMES | _BESIDE]
 
 
-def _is_time(words: list[str]) -> bool:
-    return "".join(words) in _TIMES or words[-1] in (*_SECONDS, "utc", "local")
-
-
-def duration(table: ColumnTable, kept: np.ndarray, unit_below: dict[str, Cell]) -> tuple[float | None, list[str]]:
-    """The seconds that the ``kept`` rows cover, if the table tells; and the warnings about its times.
+def duration(table: ColumnTable, kept: np.ndarray, unit_below: dict[str, Cell]) -> tuple[Duration | None, list[str]]:
+    """How long the ``kept`` rows last, if the table tells; and the warnings about its times.
 
     ``unit_below`` has the cell under each header, which may be a unit.
     """
-    headers = time_headers(table)
-    times = min(_readings(table, headers, unit_below), key=_disorder, default=None)
-    if times is None or kept.sum() < 2 or not np.ptp(times):
-        said = "gives no length of the record, so its rate of cycles is not known; a time needs its date or its unit"
-        return None, [remark("times-not-read", f"{table.name}: {quote(header)} {said}") for header in headers[:1]]
-    steps = np.diff(times[kept]) * (1 if times[-1] > times[0] else -1)
-    usual = np.median(steps)
-    steps[np.isclose(steps, usual - HOUR)] = usual  # the clocks went back
-    for row in np.flatnonzero(kept)[1:][steps < 0][:1]:
+    if not (headers := time_headers(table)):
+        return None, []
+    rows = np.flatnonzero([not is_missing(cell) for cell in table.others[headers[0]]])
+    columns = {header: [table.others[header][row] for row in rows] for header in headers}
+    readings = [_steps(times) for times in _readings(columns, unit_below) if np.ptp(times)]
+    found = [_duration(steps, kept[rows]) for steps in readings if steps.min() >= 0]
+    if readings and not found:
+        row = rows[1 + np.argmax(min(readings, key=lambda steps: (steps < 0).sum()) < 0)]
         said = "the time goes back here, so the loads may be out of order, and their rate is not known; sort the rows"
         return None, [unsafe("times-out-of-order", f"{table.place(row)}: {said}")]
+    if not found or (len(set(found)) > 1 and not (readings[0] % DAY).any()):  # daily readings, or monthly ones
+        said = "gives no length of the record, so a rate of use cannot be checked against it"
+        advice = "give a time its unit, as in 'Time [s]', and a date its year first"
+        return None, [remark("times-not-read", f"{table.name}: {quote(headers[0])} {said}; {advice}")]
+    covered, span = shortest = min(found, key=lambda one: one.span)
+    said = f"its readings have gaps of {(span - covered) / HOUR:.3g} hours in all, which are no part of its length"
+    return shortest, [remark("gaps-in-times", f"{table.name}: {said}")] if span > 1.01 * covered else []
+
+
+def _steps(times: Floats) -> Floats:
+    """From each time to the next. The newest may come first, and the clocks may go back by an hour."""
+    steps = np.diff(times) * (1 if times[-1] > times[0] else -1)
+    return np.where(np.isclose(steps, np.median(steps) - HOUR), np.median(steps), steps)
+
+
+def _duration(steps: Floats, kept: np.ndarray) -> Duration:
+    """Each reading lasts until the next. One long step of a steady logger is a gap, and several are a slower pace."""
+    usual = np.median(steps)
     steady = usual > 0 and np.mean(np.abs(steps - usual) < usual / 2) >= _STEADY
-    gaps = steps > _GAP * usual if steady else np.zeros(len(steps), bool)
-    said = f"its times have gaps of {steps[gaps].sum() / HOUR:.3g} hours in all, which are no part of its length"
-    notes = [remark("gaps-in-times", f"{table.name}: {said}")] if gaps.any() else []
-    return float((usual if steady else steps.mean()) * kept.sum()), notes
+    last = usual if steady else steps.mean()
+    long = np.pad(steps > _GAP * usual, 1) & bool(steady)
+    gaps = long[1:-1] & ~(long[:-2] & long[2:])
+    return Duration(float(np.append(np.where(gaps, usual, steps), last)[kept].sum()), float(steps.sum() + last))
 
 
-def _disorder(times: Floats) -> tuple[int, float]:
-    """Of two readings of the dates, that is right in which they run on, and over the shorter time."""
-    steps = np.diff(times)
-    return int(min((steps < 0).sum(), (steps > 0).sum())), float(np.ptp(times))
+def _readings(columns: dict[str, list[Cell]], unit_below: dict[str, Cell]) -> list[Floats]:
+    """The times in seconds, in each way that they can be read. Dates come first, since a meter may stand still."""
+    texts = {header: list(map(as_text, cells)) for header, cells in columns.items()}
+    clocks = [texts[header] for header in texts if all(map(_CLOCK.fullmatch, texts[header]))]
+    dated: list[Floats] = []
+    for own in texts.values():
+        days = [text.removesuffix(" 00:00:00") for text in own]
+        both = [f"{day} {time}" for day, time in zip(days, clocks[0], strict=True)] if clocks else []
+        dated = dated or list(_moments(both)) or list(_moments(own))
+    if dated and (np.ptp(dated[0]) >= _GAP * DAY or (dated[0] % DAY).any()):  # a few bare days tell too little
+        return dated
+    counted = (_counted(header, cells, as_text(unit_below.get(header, ""))) for header, cells in columns.items())
+    timed = (_clock_times(own) for own in clocks if own[0].count(":") == 2)
+    return [times for times in (*counted, *timed) if times is not None][:1] or dated
 
 
-def _readings(table: ColumnTable, headers: list[str], unit_below: dict[str, Cell]) -> Iterator[Floats]:
-    """The times in seconds, in each way that the first columns which give any can be read."""
-    texts = {header: [as_text(cell) for cell in table.others[header]] for header in headers}
-    for header in headers:
-        words = [*split_brackets(header)[1], *words_of(header)[-1:], as_text(unit_below.get(header, "")).strip("[]()")]
-        unit = next((_SECONDS[word.lower()] for word in words if word.lower() in _SECONDS), None)
-        if unit and (numbers := _numbers(table.others[header])) is not None:
-            yield unit * numbers
-            return
-    clocks = [header for header in headers if all(map(_CLOCK.fullmatch, texts[header]))]
-    for header in (header for header in headers if header not in clocks):
-        days = [re.sub(" 00:00:00$", "", text) for text in texts[header]]
-        both = [f"{day} {time}" for day, time in zip(days, texts[clocks[0]], strict=True)] if clocks else []
-        if found := list(_moments(both)) or list(_moments(texts[header])):
-            yield from found
-            return
-    yield from (_clock_times(texts[header]) for header in clocks[:1] if texts[header][0].count(":") == 2)
-
-
-def _numbers(cells: list[Cell]) -> Floats | None:
+def _counted(header: str, cells: list[Cell], below: str) -> Floats | None:
+    """Numbers with a unit, or those by which a computer counts the date."""
     values, faults, _ = resolve(cells, list(map(parse, cells)), Hints())
-    return None if faults or np.isnan(values).any() else np.array(values)
+    if faults or np.isnan(values).any():
+        return None
+    words = [word.lower() for word in (*split_brackets(header)[1], *words_of(header)[-1:], below.strip("[]()"))]
+    units = [_SECONDS[word] for word in words if word in _SECONDS]
+    is_date = bool(re.search("(?i)date|stamp", header))
+    units += [unit for (low, high), unit in _SERIALS.items() if low < values[0] < high and (unit < DAY or is_date)]
+    return units[0] * np.array(values) if units else None
 
 
 def _moments(texts: list[str]) -> Iterator[Floats]:

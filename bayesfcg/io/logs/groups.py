@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from bayesfcg.errors import InputError
-from bayesfcg.io.counts import COUNT, counts_in
+from bayesfcg.io.counts import COUNT, counts_in, on_numbered_results
 from bayesfcg.io.grid import quote
 from bayesfcg.io.logs.entry import Entry
 from bayesfcg.io.roles import line_to_ignore
@@ -23,12 +23,18 @@ def one_by_one(table: ColumnTable, entries: Sequence[Entry]) -> tuple[list[Entry
     if misses and not (table.numbers[COUNT.key][misses] > 0).any():
         cause = "is 0 or blank wherever nothing was found, so it may count cracks and not parts"
         raise InputError(f"{table.name}: {_column(table)} {cause}; if it does, write {_ignoring(table)}")
+    for row in (row for row in np.flatnonzero(counts == 0).tolist() if entries[row].has("sized")):
+        cause = "it is 0, but the row has a crack's size"
+        raise InputError(
+            f"{table.place(row, COUNT.key)}: {cause}; if it does not count parts, write {_ignoring(table)}"
+        )
+    unclear = on_numbered_results(table, "result", [entry.cycles for entry in entries])
     groups: dict[str, dict[int, int]] = {}
     for row in np.flatnonzero(counts).tolist():
         groups.setdefault(entries[row].part, {})[row] = int(counts[row])
     members = [member for group in groups.values() for member in _members(table, entries, group)]
     named = [replace(entries[row], part=entries[row].part + (f" ({n})" if n else "")) for row, n in members]
-    return named, [row for row, _ in members], note
+    return named, [row for row, _ in members], note + unclear
 
 
 def _members(table: ColumnTable, entries: Sequence[Entry], counts: dict[int, int]) -> list[tuple[int, int]]:

@@ -22,6 +22,7 @@ from bayesfcg.io.roles import assign, line_to_ignore, named, no_header
 from bayesfcg.io.sources import Source, open_source
 from bayesfcg.io.unused import Concern, Rules, answer_for_others, is_paperwork
 from bayesfcg.io.usage import Usage
+from bayesfcg.io.validity import asks_validity
 from bayesfcg.io.values import ColumnTable, extract
 
 _METHOD = Column("method", "text", vocabulary.METHOD, required=False, blank=True)
@@ -141,6 +142,8 @@ def _concern(
     cells: list[Cell],
 ) -> Concern | None:
     """What the cells say of a column whose heading says nothing."""
+    if asks_validity(header):
+        return None
     filled = [row for row, cell in enumerate(cells) if not is_missing(cell)]
     said = {wording.meaning(text) for text in {as_text(cells[row]) for row in filled}}
     if said & {"repaired", "replaced"} and not said & {"found", "sized"}:

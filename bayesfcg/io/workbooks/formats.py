@@ -17,20 +17,27 @@ _COMPARE = {
     **{">": operator.gt, ">=": operator.ge, "<>": operator.ne},
 }
 _DIGITS = ("0", "#", "?", "general")
-_NO_UNIT = " \xa0$€£¥+-()"
+_NO_UNIT = " \xa0$€£¥+-()±~≈Ø⌀"
+_MULTIPLES = {1e-3: "k", 1e-6: "M"}
 
 
 class NumberFormat(NamedTuple):
-    """What a format does to a number: the text round it, a factor, and the digits to which zeros fill it."""
+    """What a format does to a number: the text round it, a factor, and the digits to which zeros fill it.
+
+    One that shows a word in place of the number has None for its digits.
+    """
 
     before: str = ""
     after: str = ""
     factor: float = 1.0
-    digits: int = 0
+    digits: int | None = 0
 
     def show(self, value: float) -> Cell:
-        """The number itself, unless the format gives it another meaning."""
-        before, after = self.before.lstrip(_NO_UNIT), self.after.strip(_NO_UNIT).replace("''", '"')
+        """The number itself, unless the format gives it another meaning. Thousands say so, even if it does not."""
+        if self.digits is None:
+            return self.before.strip()
+        before = "" if self.before.rstrip().endswith(("=", ":")) else self.before.lstrip(_NO_UNIT)
+        after = self.after.strip(_NO_UNIT).replace("''", '"') or _MULTIPLES.get(self.factor, "")
         value = value if self.factor == 1 else float(f"{value * self.factor:.15g}")
         if not (before or after) and self.digits < 2:
             return value
@@ -38,8 +45,11 @@ class NumberFormat(NamedTuple):
 
 
 def shown(value: float, code: str) -> Cell:
-    """A number under the format with this code. A section for negative numbers or for zero has the same unit."""
-    for condition, number_format in _sections(code):
+    """A number under the format with this code. The sections for negative numbers and zero matter only as words."""
+    sections = _sections(code)
+    own = sections[1:2] if value < 0 else sections[2:3] if value == 0 else []
+    words = [(None, number_format) for _, number_format in own if number_format.digits is None and not sections[0][0]]
+    for condition, number_format in (*words, *sections):
         if condition is None or _COMPARE[condition[1]](value, float(condition[2])):
             return number_format.show(value)
     return value
@@ -59,7 +69,8 @@ def _sections(code: str) -> list[tuple[re.Match[str] | None, NumberFormat]]:
 def _format_of(tokens: list[str]) -> NumberFormat:
     places = [at for at, token in enumerate(tokens) if token.lower() in _DIGITS]
     if not places:
-        return NumberFormat()
+        text = "".join(map(_literal, tokens))
+        return NumberFormat(text, digits=None) if any(map(str.isalpha, text)) else NumberFormat()
     number, rest = "".join(tokens[places[0] : places[-1] + 1]), tokens[places[-1] + 1 :]
     if rest[:1] == ["/"]:  # a fraction of fixed parts, such as sixteenths
         rest = [token for token in rest if token not in tuple("/123456789")]

@@ -3,7 +3,6 @@
 The libraries for this format unfold every repeated cell before a limit can be applied, or lose errors and units.
 """
 
-import math
 import re
 import zipfile
 from collections.abc import Iterator
@@ -115,10 +114,18 @@ def _format_of(value: float, text: str, percentage: bool) -> NumberFormat:
     if text.removeprefix("-").replace(".", "", 1).isdecimal() and float(text) == value and text[0] != "0":
         return NumberFormat()
     if not (found := _SHOWN.fullmatch(text[:100].replace("−", "-"))):
-        return NumberFormat()
+        return NumberFormat(text, digits=None) if any(map(str.isalpha, text)) else NumberFormat()
     before, digits, after = found.groups()
-    numeral, factor = parse(digits), 1.0
-    readings = [reading for reading in (numeral[:2] if numeral else ()) if reading]
-    if readings and math.isfinite(value) and abs(value) > 300 * max(readings):  # it shows thousands or millions
-        factor = 1000.0 ** -round(math.log(abs(value) / readings[0], 1000))
-    return NumberFormat(before, after, factor, len(digits) if digits.isdecimal() and digits[0] == "0" else 0)
+    if re.match(r"\W+\d", after):  # a pattern of digits, as in a serial number
+        return NumberFormat()
+    zeros = len(digits) if digits.isdecimal() and digits[0] == "0" else 0
+    return NumberFormat(before, after, _factor(abs(value), digits, after.strip()), zeros)
+
+
+def _factor(value: float, digits: str, after: str) -> float:
+    """What the value was multiplied by, if these digits show it in thousands or in millions."""
+    numeral = parse(digits)
+    readings = [reading for reading in (numeral[:2] if numeral else ()) if reading is not None]
+    if not readings or value < 300 * max(readings) or value < 1:
+        return 1.0
+    return 1e-6 if after == "M" or value > 3e5 * max(readings) > 0 else 1e-3

@@ -83,19 +83,20 @@ def grid_of(sheet: Sheet, extent: Extent) -> Grid:
     rows, ranges, only_zeros = sheet.read()
     grid = collect(f"{extent.name}, sheet {sheet.title!r}", extent.counted(rows), sheet.title)
     if ranges:
-        _fill_merged(grid, ranges, extent)
+        grid = replace(grid, covered=_fill_merged(grid, ranges, extent))
     said = "every formula in it has the value 0, as if none was calculated; recalculate them all, or type the zeros"
     return replace(grid, warnings=(unsafe("formulas-all-zero", f"{grid.name}: {said}"),)) if only_zeros else grid
 
 
-def _fill_merged(grid: Grid, ranges: list[Merged], extent: Extent) -> None:
-    """Put each merged cell into every row and column that it covers.
+def _fill_merged(grid: Grid, ranges: list[Merged], extent: Extent) -> frozenset[tuple[int, int]]:
+    """Put each merged cell into every row and column that it covers, and return `Grid.covered`.
 
     A row or a column that holds nothing of its own stays empty, since it only makes its neighbour taller or wider.
     A title or a note that is merged across the table stays in one cell.
     """
     used = sorted({index for row in grid.rows for index, cell in enumerate(row) if cell != ""})
     own = [len(row) - row.count("") for row in grid.rows]
+    covered = set[tuple[int, int]]()
     for merged in ranges:
         first, stop = (bisect_left(grid.positions, end) for end in (merged.rows.start, merged.rows.stop))
         if first == stop or grid.positions[first] != merged.rows.start:
@@ -108,6 +109,8 @@ def _fill_merged(grid: Grid, ranges: list[Merged], extent: Extent) -> None:
         for at in range(first, stop):
             extent.add(len(columns))
             grid.rows[at] = _with_cell(grid.rows[at], columns, cell)
+        covered.update((position, columns[0]) for position in grid.positions[first + 1 : stop])
+    return frozenset(covered)
 
 
 def _with_cell(row: list[Cell], columns: list[int], cell: Cell) -> list[Cell]:

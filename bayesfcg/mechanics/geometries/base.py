@@ -18,7 +18,10 @@ from bayesfcg.mechanics.profiles import Profile
 _LOAD_KEYS = {
     "stress": "stresses",
     "force": "force_range, force_ranges or forces",
-    "pressure": 'pressure_range, pressure_ranges or pressures, a file with quantity = "pressure", or a random load with pressure set to true',
+    "pressure": (
+        'pressure_range, pressure_ranges or pressures, a file with quantity = "pressure", '
+        "or a random load with pressure set to true"
+    ),
 }
 
 
