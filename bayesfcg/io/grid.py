@@ -95,8 +95,7 @@ def collect(name: str, numbered: Iterable[tuple[int, list[Cell]]], title: str = 
     rows, positions, cells = [], [], 0
     for position, row in numbered:
         cells += len(row)
-        if position > MAX_ROWS or len(row) > MAX_COLUMNS or cells > MAX_CELLS:
-            check_size(name, position, len(row), cells)
+        check_size(name, position, len(row), cells)
         if row.count("") < len(row):
             rows.append(row)
             positions.append(position)
@@ -105,6 +104,8 @@ def collect(name: str, numbered: Iterable[tuple[int, list[Cell]]], title: str = 
 
 def check_size(name: str, rows: int = 0, columns: int = 0, cells: int = 0, size: int = 0, times: int = 1) -> None:
     """Refuse a table that is beyond a limit, or so many ``times`` that of the bytes."""
+    if rows <= MAX_ROWS and columns <= MAX_COLUMNS and cells <= MAX_CELLS and size <= MAX_BYTES:
+        return
     limits = {"rows": MAX_ROWS, "columns": MAX_COLUMNS, "cells": MAX_CELLS, "bytes": times * MAX_BYTES}
     for count, (noun, limit) in zip((rows, columns, cells, size), limits.items(), strict=True):
         if count > limit:
@@ -115,8 +116,10 @@ def to_cell(value: object) -> Cell:
     """Turn a value from a workbook or a DataFrame into a cell. Dates, times and truth values become text."""
     if value is None:
         return ""
-    if isinstance(value, bool):
-        return str(value)
+    if isinstance(value, str | bool):
+        return visible(str(value)).strip()
+    if isinstance(value, float):
+        return float(value)
     if isinstance(value, timedelta):
         seconds = round(value.total_seconds())
         return f"{seconds // 3600}:{seconds // 60 % 60:02}:{seconds % 60:02}"

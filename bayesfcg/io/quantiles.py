@@ -8,7 +8,6 @@ from numpy.typing import NDArray
 from bayesfcg.errors import InputError
 from bayesfcg.io import units, vocabulary
 from bayesfcg.io.columns import SIZE, Column
-from bayesfcg.io.grid import listing
 from bayesfcg.io.options import Options
 from bayesfcg.io.roles import line_to_use, named
 from bayesfcg.io.sources import Source
@@ -33,4 +32,4 @@ def read_quantiles(
             per = 100 if table.units.get(column.key) in ("%", "percent") else 1
             return {"values": table.numbers["value"], name: table.numbers[column.key] / per}
     advice = f"name one, as in {line_to_use(named([value], options.columns), 'probability', '...')}"
-    raise InputError(f"{table.name}: none of {listing(table.ignored)} is 'probability' or 'exceedance'; {advice}")
+    raise InputError(f"{table.name}: there is no column 'probability' and none 'exceedance'; {advice}")

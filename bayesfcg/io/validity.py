@@ -6,12 +6,12 @@ from dataclasses import replace
 
 from bayesfcg.errors import InputError
 from bayesfcg.io import vocabulary
-from bayesfcg.io.columns import split_brackets, words_of
-from bayesfcg.io.grid import Cell, as_text, cell_at, listing
+from bayesfcg.io.columns import split_brackets, tidy, words_of
+from bayesfcg.io.grid import Cell, cell_at, listing
 from bayesfcg.io.numerals import is_missing
 from bayesfcg.io.roles import Roles, line_to_ignore
 
-_VERDICTS = re.compile(r"(?i)(?P<against>invalid|not valid|non-?valid|ungültig|excluded)(?: \([^()]*\))?|valid|gültig")
+_VERDICTS = re.compile(r"(?P<against>invalid|not valid|non-?valid|ungültig|excluded)(?: \([^()]*\))?|valid|gültig")
 _ANSWERS = dict.fromkeys(vocabulary.YES, True) | dict.fromkeys(vocabulary.NO, False)
 _SOUND = dict.fromkeys(("ok", "pass", "passed", "good"), True) | dict.fromkeys(("nok", "fail", "failed", "bad"), False)
 
@@ -67,9 +67,10 @@ def _answers_under(header: Cell) -> dict[str, bool]:
 
 
 def _is_valid(cell: Cell, answers: dict[str, bool]) -> bool | None:
-    if verdict := _VERDICTS.fullmatch(as_text(cell)):
+    text = tidy(cell).rstrip(".!").casefold()
+    if verdict := _VERDICTS.fullmatch(text):
         return not verdict["against"]
-    return answers.get(as_text(cell).casefold())
+    return answers.get(text)
 
 
 def _emptied(row: list[Cell], indices: Collection[int]) -> list[Cell]:

@@ -81,5 +81,5 @@ def test_faces_side_by_side(save):
 
 
 def test_another_size_beside_the_faces_is_not_dropped(save):
-    with pytest.raises(fcg.InputError, match='columns = { size = "Total crack length'):
+    with pytest.raises(fcg.InputError, match=r'columns = { size = "Total crack length'):
         read(save("N,Front [mm],Back [mm],Total crack length [mm]\n0,1,1.2,11.1\n9000,2,2.2,12.1\n"))

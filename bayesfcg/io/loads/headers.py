@@ -73,13 +73,12 @@ def without_processing(grid: Grid) -> Grid | None:
 
 def unfolded_matrix(grid: Grid) -> Grid | None:
     """A row for each count of a rainflow matrix, whose corner names its rows and then its columns: ``From \\ To``."""
-    if not grid.rows:
+    corners = ((at, _AXES.fullmatch(split_brackets(row[0])[0])) for at, row in enumerate(grid.start[:-1]))
+    top, axes = next(((at, axes) for at, axes in corners if axes and any(map(is_number, grid.rows[at][2:]))), (0, None))
+    if axes is None:
         return None
-    tops = (at for at, row in enumerate(grid.start[:-1]) if len(row) > 2 and all(map(is_number, row[1:3])))
-    row = grid.rows[top := next(tops, 0)]
-    name, remarks = split_brackets(row[0])
-    if not (axes := _AXES.fullmatch(name)) or len(row) < 3 or not is_number(row[1]):
-        return None
+    row = grid.rows[top]
+    remarks = split_brackets(row[0])[1]
     unit = "".join(f" [{remark}]" for remark in dict.fromkeys(remarks))
     down, across = (part.strip() for part in axes.groups() if part)
     rows, positions = [*grid.rows[:top], [down + unit, across + unit, "cycles"]], grid.positions[: top + 1]

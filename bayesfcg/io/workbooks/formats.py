@@ -46,6 +46,8 @@ class NumberFormat(NamedTuple):
 
 def shown(value: float, code: str) -> Cell:
     """A number under the format with this code. The sections for negative numbers and zero matter only as words."""
+    if code == "General":
+        return value
     sections = _sections(code)
     own = sections[1:2] if value < 0 else sections[2:3] if value == 0 else []
     words = [(None, number_format) for _, number_format in own if number_format.digits is None and not sections[0][0]]

@@ -18,6 +18,9 @@ from bayesfcg.io.workbooks.sheet import Content, Extent, Merged, Sheet, elements
 _OFFICE, _TABLE, _TEXT, _STYLE = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("office", "table", "text", "style")
 )
+_COUNTS = {
+    name: f"{_TABLE}number-{name}" for name in ("rows-repeated", "columns-repeated", "rows-spanned", "columns-spanned")
+}
 _ERROR = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}value-type"
 _SHOWN = re.compile(r"(\D*?)([.,]?\d(?:[\d.,/'\s]*\d)?(?:[eE][+-]?\d+)?)[.,]?(.*)", re.DOTALL)
 _DURATION = re.compile(r"P(?:(\d+)D)?T(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?")
@@ -53,7 +56,8 @@ def sheets(archive: zipfile.ZipFile, extent: Extent) -> list[Sheet]:
 
 
 def _count(element: Element, name: str) -> int:
-    return max(int(element.get(f"{_TABLE}number-{name}", 1)), 1)
+    count = element.get(_COUNTS[name])
+    return max(int(count), 1) if count else 1
 
 
 def _add_row(page: _Page, element: Element, extent: Extent) -> None:
@@ -82,10 +86,12 @@ def _cell(element: Element) -> Cell:
     if element.tag != f"{_TABLE}table-cell":
         return ""
     kind, lines = element.get(f"{_OFFICE}value-type"), element.findall(f"{_TEXT}p")
-    text = "\n".join("".join(_pieces(line)) for line in lines)
+    text = "\n".join("".join(_pieces(line)) if len(line) else line.text or "" for line in lines)
     if element.get(_ERROR) == "error" or error_in(text):
         return to_cell(text)
     if kind in ("float", "percentage", "currency") and (value := element.get(f"{_OFFICE}value")) is not None:
+        if text == value:
+            return float(value)
         return _format_of(float(value), text, kind == "percentage").show(float(value))
     if kind == "date":
         return element.attrib[f"{_OFFICE}date-value"].replace("T", " ")
@@ -111,8 +117,6 @@ def _format_of(value: float, text: str, percentage: bool) -> NumberFormat:
     """The format under which a value shows as this text."""
     if percentage:
         return NumberFormat(after="%", factor=100)
-    if text.removeprefix("-").replace(".", "", 1).isdecimal() and float(text) == value and text[0] != "0":
-        return NumberFormat()
     if not (found := _SHOWN.fullmatch(text[:100].replace("−", "-"))):
         return NumberFormat(text, digits=None) if any(map(str.isalpha, text)) else NumberFormat()
     before, digits, after = found.groups()
