@@ -7,7 +7,7 @@ from typing import TypeVar
 
 from bayesfcg._parameters import Value
 from bayesfcg.engine.terms import Record
-from bayesfcg.errors import InputError, announce
+from bayesfcg.errors import InputError, announce, unsafe
 from bayesfcg.inspection.findings import RESTARTS, Inspection, record_of
 from bayesfcg.inspection.pod.curves import POD
 from bayesfcg.io.columns import Column, squash
@@ -221,6 +221,11 @@ class _Methods:
                 f"their own: {listing(unknown)}. To give them, write methods = {{ {entries} }}. To take all for one "
                 f"method, write {line_to_ignore(ignore, log.method_header)}."
             )
+        blank = [entry.place for entry in log.entries if entry.has(*_LOOKS) and not entry.method]
+        if known and blank:
+            said = "it names no method" + (f", nor do {len(blank) - 1:,} more rows" if len(blank) > 1 else "")
+            advice = "If the method of the row above is meant, write it in each row"
+            announce([unsafe("method-missing", f"{blank[0]}: {said}, so the default POD was used. {advice}.")])
         names = {entry.method for entry in log.entries}
         return cls(_by_method(pod, names), _by_method(sd, names), _by_method(bias, names))
 

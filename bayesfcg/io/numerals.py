@@ -96,6 +96,12 @@ def parse(cell: Cell) -> Numeral | None:
     return None if point is None and comma is None else Numeral(point, comma, (match[2] or "").strip())
 
 
+def rough_value(cell: Cell) -> float:
+    """Return a cell's number under whichever decimal mark fits, or NaN. It serves to tell what a column is."""
+    numeral = parse(cell)
+    return math.nan if numeral is None else numeral.point or numeral.comma or 0.0
+
+
 def shown_marks(numerals: Iterable[Numeral | None]) -> Counter[str]:
     """Count the cells that can be read under one decimal mark only."""
     return Counter("." if n.comma is None else "," for n in numerals if n and (n.point is None or n.comma is None))

@@ -18,7 +18,7 @@ from bayesfcg.io import units, vocabulary
 from bayesfcg.io.columns import Column, split_brackets, squash, words_of
 from bayesfcg.io.grid import Cell, as_text, listing, quote
 from bayesfcg.io.header import nearest
-from bayesfcg.io.numerals import is_missing, parse
+from bayesfcg.io.numerals import is_missing, is_number, parse, rough_value
 from bayesfcg.io.roles import line_to_ignore, line_to_use, naming
 from bayesfcg.io.values import ColumnTable
 
@@ -277,7 +277,7 @@ def _key_of_load(header: str, usual: str) -> str:
 def mixed_conditions(cells: list[Cell]) -> Concern | None:
     """Whether cells tell of different conditions. Readings that only drift, as of a room's temperature, do not."""
     filled = [cell for cell in cells if not is_missing(cell)]
-    numbers = [numeral.point or numeral.comma or 0.0 for numeral in map(parse, filled) if numeral]
+    numbers = [rough_value(cell) for cell in filled if is_number(cell)]
     is_reading = len(numbers) == len(filled) > 0 and any(number % 1 for number in numbers)
     if len({squash(as_text(cell)) for cell in filled}) < 2 or (is_reading and max(numbers) - min(numbers) < 10):
         return None

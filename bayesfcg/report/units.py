@@ -23,8 +23,8 @@ SYSTEMS: dict[str, dict[str, tuple[str, float]]] = {
 """For each system, the unit that takes the place of a standard one, and its size in the standard one."""
 
 _NUMBER = r"\d+(?:,\d{3})*(?:\.\d+)?(?:e[+-]?\d+)?"
-_QUANTITY = re.compile(
-    rf"(?<![\w.])(?:({_NUMBER})( to | and ))?({_NUMBER}) ({'|'.join(SYSTEMS['us'])}|cycles)(?![\w/·])"
+_QUANTITY = re.compile(  # one in quotes is part of a line to write, and stays as it is
+    rf"(?<![\w.])(?:({_NUMBER})( to | and ))?({_NUMBER}) ({'|'.join(SYSTEMS['us'])}|cycles)(?![\w/·\"])"
 )
 Numbers = TypeVar("Numbers", float, Array)
 

@@ -42,7 +42,7 @@ class CountedRecord:
     @property
     def summary(self) -> str:
         """The start of a sentence."""
-        return f"{self.name}: {self.cycles:,.0f} cycles were counted in its {self.length}"
+        return f"{self.name}: rainflow counting finds {self.cycles:,.0f} whole cycles in its {self.length}"
 
     def on_deriving(self) -> str:
         """The note for a study that takes its usage from the record."""

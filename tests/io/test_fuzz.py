@@ -8,7 +8,11 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
+from bayesfcg import LognormalPOD, Usage, read_findings
 from bayesfcg.errors import InputError
+from bayesfcg.io.loads.blocks import read_blocks
+from bayesfcg.io.loads.files import LoadFile
+from bayesfcg.io.loads.history import read_history
 from bayesfcg.io.specimens import read_tests, tests_to_csv
 from bayesfcg.io.table import CYCLES, SIZE, Column, read_table
 from bayesfcg.records import Specimen
@@ -104,3 +108,31 @@ def test_csv_reads_back(save, readings, ratio):
         assert (after.name, after.stress_range, after.ratio) == (before.name, None, pytest.approx(ratio))
         assert_allclose(after.cycles, before.cycles, rtol=1e-14)
         assert_allclose(np.sort(after.sizes), np.sort(before.sizes), rtol=1e-14)
+
+
+READERS = {
+    "N,Front [mm],Back [mm],Pmax [kN],R,Valid\n0,9,9.1,4,0,y\n10,9.5,,8,0,n\n900,10,10.2,4,0,y\n": read_tests,
+    "N,S1 depth [mm],S1 length [mm]\n0,1,4\n900,2,6\n": read_tests,
+    "R,Kmax [MPa*m^0.5],Kmin [MPa*m^0.5],da/dN [mm/cycle]\n0,10,1,1e-5\n0,20,2,8e-5\n": read_tests,
+    "Date,Time,Stress [MPa]\n1/2/24,8:00:00,20\n1/2/24,9:00:00,-9999\n1/2/24,9:30:00,90\n": lambda path: read_history(
+        LoadFile(path)
+    ),
+    "t [s],Min [kN],Max [kN]\n0,1,5\n1,2,9\n": lambda path: read_history(LoadFile(path)),
+    "0 20\n1 90\n2 20\n3 90\n4 20\n5 90\n": lambda path: read_history(LoadFile(path, unit="MPa")),
+    "1 2\n100 20 100\n150 30 5\n": lambda path: read_blocks(LoadFile(path, unit="MPa"), Usage()),
+    "From\\To [MPa],20,30,-10\n100,40,0,1\n-50,0,5,2\n": lambda path: read_blocks(LoadFile(path), Usage()),
+    "Range [MPa],Mean [MPa],Cycles,Half cycles\n80,60,9,\n20,-90,,3\n": lambda path: read_blocks(
+        LoadFile(path), Usage()
+    ),
+    "N,Result,Count\n5,NDF,3\n5,1,2\n9,crack,0\n": lambda path: read_findings(path, pod=LognormalPOD(1, 0.4)),
+}
+
+
+@settings(quick, max_examples=600)
+@given(st.sampled_from(list(READERS)), EDITS)
+def test_no_other_kind_of_damaged_file_crashes(save, text, edits):
+    read = READERS[text]
+    for at, length, piece in edits:
+        text = text[:at] + piece + text[at + length :]
+    with suppress(InputError):
+        assert read(save(text))

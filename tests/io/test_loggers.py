@@ -68,8 +68,10 @@ def test_campbell_toa5(save, names, how, row):
 
 
 def test_limits_decide_in_place_of_the_search(save):
-    path = save("\n".join(map(str, ["Stress [MPa]", *LOADS, 900, -300])))
-    assert list(history(path, limits=("0 MPa", "1 GPa"))[0].values) == [*LOADS, 900]
+    path = save("\n".join(map(str, ["Stress [MPa]", *LOADS, 900, -3000])))
+    record, codes = history(path, limits=("0 MPa", "1 GPa"))
+    assert (list(record.values), codes) == ([*LOADS, 900], [])
+    assert history(path, limits=("0 MPa", "90 MPa"))[1] == ["limits-too-narrow"]
 
 
 @pytest.mark.parametrize(

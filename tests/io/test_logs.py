@@ -159,6 +159,11 @@ def test_each_method_has_its_own_curve_and_error(save):
     assert [(one.pod, one.sizing_sd) for one in history] == [(COARSE, None), (POD, None), (COARSE, 1.0)]
 
 
+def test_a_row_with_no_method_is_not_given_the_default_in_silence(save, heard):
+    path = save("Part,Cycles,Method,Result\nA,5,Visual,NDF\nB,5,,NDF\n")
+    assert "line 3: it names no method" in heard(fcg.read_findings, path, pod={"": POD, "Visual": COARSE})[1]
+
+
 @pytest.mark.parametrize("ends", [(0, 1), (1, 2), (2.5, math.inf)])
 def test_a_range_updates_as_direct_integration_does(ends):
     prior, geometry = stats.lognorm(0.7, scale=1), fcg.ConstantGeometry()

@@ -5,6 +5,7 @@ import pytest
 
 import bayesfcg as fcg
 from bayesfcg.errors import InputError, Rank
+from bayesfcg.report.units import Units
 from bayesfcg.study.plan import open_study
 from bayesfcg.study.runner import run_study
 from bayesfcg.study.understood import check_study
@@ -138,3 +139,7 @@ def test_the_command_that_reads_a_table_advises_its_own_options(command, tmp_pat
     code, _, said = command("read", path)
     assert code == 2 and '--column "force_range=Load (kN)"' in " ".join(said.split()) and "--ignore" in said
     assert command("read", path, "--column", "force_range=Load (kN)")[0] == 0
+
+
+def test_a_line_to_write_is_not_put_into_other_units():
+    assert Units("us").in_text('of 689 MPa; write limits = ["0 MPa"]') == 'of 99.9 ksi; write limits = ["0 MPa"]'

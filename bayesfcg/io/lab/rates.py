@@ -96,7 +96,8 @@ def _ranges(table: ColumnTable, ratios: Floats, wanted: Wanted) -> tuple[Floats,
     if "k_max" in table.numbers:
         full = table.numbers["k_max"] * (1 - ratios)
         given = table.numbers.get("dk", full)
-        misfits = np.fmin(np.abs(given / full - 1), np.abs(given * np.maximum(1 - ratios, 1) / full - 1))
+        with np.errstate(all="ignore"):  # a K_max of 0 is refused with its curve
+            misfits = np.fmin(np.abs(given / full - 1), np.abs(given * np.maximum(1 - ratios, 1) / full - 1))
         for row in np.flatnonzero(misfits > 0.05):
             raise InputError(f"{table.place(row)}: ΔK is not K_max (1 − R)")
         return np.where(np.isnan(full), given, np.where((ratios < 0) | np.isnan(given), full, given)), []

@@ -17,7 +17,8 @@ from bayesfcg.io.numerals import is_number
 from bayesfcg.io.roles import Found, Roles, line_to_ignore, set_aside
 from bayesfcg.io.unused import Rules, answer_for_others, looks_like
 from bayesfcg.io.validity import asks_validity, without_invalid
-from bayesfcg.io.values import extract
+from bayesfcg.io.values import ColumnTable, extract
+from bayesfcg.records import Specimen
 
 _ASIDE = re.compile(r"(?i)#?|no\.?|nr\.?|index|row|point|reading|unnamed: 0|totals?|sum|notes?|comments?|remarks?|date")
 _LABEL = re.compile(r"^(?!a_?\d$).*\d|^[A-Z]$|\s.$")  # a1 and a2 may be the two tips of one crack
@@ -39,52 +40,45 @@ def read_wide(grid: Grid, top: int, at: int, shared: Column, own: Column, ignore
     rules = Rules([shared], harmless=[split_brackets(cell)[0] for cell in aside if _is_aside(cell)], of_tests=True)
     warnings = [*table.warnings, *answer_for_others(table, rules)]
     aside = [cell for cell in aside if as_text(cell) not in table.used]
-    specimens, gaps = [], 0
-    for key, name in names.items():
-        rows = np.flatnonzero(~np.isnan(table.numbers[key]))
-        if not rows.size:
-            aside.append(name)
-            continue
-        gaps += int(rows[-1] - rows[0] + 1 - rows.size)
-        cycles, size = (key, shared.key) if shared.kind == "length" else (shared.key, key)
-        counts, sizes = table.numbers[cycles][rows], table.numbers[size][rows]
-        order = np.lexsort((counts, sizes))
-        falls = np.flatnonzero(np.diff(counts[order]) < 0)
-        if shared.kind == "length" and falls.size:
-            raise InputError(
-                f"{table.place(rows[order[falls[0] + 1]], key)}: fewer cycles than at a smaller size. A wide table "
-                "holds each specimen's cycles since its start, and blanks after its end; a long one needs a column "
-                "'cycles'"
-            )
-        specimens.append(make_specimen(table, name, rows, cycles, size))
+    rows = {key: np.flatnonzero(~np.isnan(table.numbers[key])) for key in names}
+    specimens = [_specimen(table, names[key], own_rows, key, shared) for key, own_rows in rows.items() if own_rows.size]
     if not specimens:
         raise grid.error(top, f"no column for '{own.key}', and no specimen's numbers beside {quote(header[at])}")
-    shared_values = table.numbers[shared.key]
-    steps = np.diff(shared_values)
-    if len(set(shared_values)) < len(shared_values) and (steps < 0).any() and (steps > 0).any():
+    steps = np.diff(values := table.numbers[shared.key])
+    if len(set(values)) < len(values) and (steps < 0).any() and (steps > 0).any():
         cause = f"{quote(header[at])} starts over, as in a long table, but there is no column for '{own.key}'"
         raise grid.error(top, f"{cause} among {listing(header)}; call it '{own.key}', or name it outright")
-    if aside:
+    if aside := aside + [names[key] for key in names if not rows[key].size]:
         warnings.append(remark("columns-not-specimens", f"{grid.name}: not read as specimens: {listing(aside)}"))
-    if gaps:
-        warnings.append(
-            remark(
-                "rows-skipped",
-                f"{grid.name}: skipped {gaps} blank cell{'s' if gaps > 1 else ''} between a specimen's readings",
-            )
-        )
-    labelled = all(_LABEL.search(measure_in(specimen.name)[0]) for specimen in specimens)
-    if len(specimens) == 1 and not labelled:
-        cause = f"no column for '{own.key}'; is it {quote(specimens[0].name)}?"
-        raise grid.error(top, f"{cause} Call it '{own.key}', or name it outright")
-    said = f"{grid.name}: no column is called '{own.key}', so each of these was read as a specimen: "
-    said += listing(specimen.name for specimen in specimens)
-    if not labelled:
-        advice = "If they are measures of one crack, keep one; if they are specimens, put a number in each name"
-        warnings.append(unsafe("columns-as-specimens", f"{said}. {advice}"))
-    elif len(specimens) == 1:
-        warnings.append(remark("columns-as-specimens", said))
+    if gaps := sum(int(np.ptp(own_rows)) + 1 - own_rows.size for own_rows in rows.values() if own_rows.size):
+        said = f"skipped {gaps} blank cell{'s' if gaps > 1 else ''} between a specimen's readings"
+        warnings.append(remark("rows-skipped", f"{grid.name}: {said}"))
+    warnings += _on_names(grid, top, [specimen.name for specimen in specimens], own.key)
     return Reading(specimens, tuple(warnings), units=units_of(table))
+
+
+def _specimen(table: ColumnTable, name: str, rows: np.ndarray, key: str, shared: Column) -> Specimen:
+    cycles, size = (key, shared.key) if shared.kind == "length" else (shared.key, key)
+    counts, sizes = table.numbers[cycles][rows], table.numbers[size][rows]
+    order = np.lexsort((counts, sizes))
+    falls = np.flatnonzero(np.diff(counts[order]) < 0)
+    if shared.kind == "length" and falls.size:
+        raise InputError(
+            f"{table.place(rows[order[falls[0] + 1]], key)}: fewer cycles than at a smaller size. A wide table holds "
+            "each specimen's cycles since its start, and blanks after its end; a long one needs a column 'cycles'"
+        )
+    return make_specimen(table, name, rows, cycles, size)
+
+
+def _on_names(grid: Grid, top: int, names: list[str], key: str) -> list[str]:
+    """Columns whose names are no labels, such as "Optical" and "Gauge", may be measures of one specimen."""
+    said = f"{grid.name}: no column is called '{key}', so each of these was read as a specimen: {listing(names)}"
+    if all(_LABEL.search(measure_in(name)[0]) for name in names):
+        return [remark("columns-as-specimens", said)] if len(names) == 1 else []
+    if len(names) == 1:
+        raise grid.error(top, f"no column for '{key}'; is it {quote(names[0])}? Call it '{key}', or name it outright")
+    advice = "If they are measures of one crack, keep one; if they are specimens, put a number in each name"
+    return [unsafe("columns-as-specimens", f"{said}. {advice}")]
 
 
 def _specimen_columns(

@@ -1,4 +1,4 @@
-"""Giving a header to load files that have none: two columns from a logger, a spectrum under a title, a matrix."""
+"""Giving a plain header to load files that lack one: a logger's columns, a spectrum under a title, a matrix."""
 
 import re
 from dataclasses import replace
@@ -13,7 +13,7 @@ from bayesfcg.io.columns import split_brackets, words_of
 from bayesfcg.io.dates import moment
 from bayesfcg.io.grid import Cell, Grid, as_text, cell_at, check_size
 from bayesfcg.io.header import is_bare_number
-from bayesfcg.io.numerals import is_number, parse
+from bayesfcg.io.numerals import is_number, rough_value
 from bayesfcg.io.unused import kind_of_unit
 
 _LEVELS = {word: level for level, words in vocabulary.LEVELS.items() for word in words.split(", ")}
@@ -30,7 +30,7 @@ def time_and_load(grid: Grid) -> Grid | None:
     rows = [row for row in grid.start[first:] if not is_comment(row)]
     if len(rows) < 2 + _FEW_REVERSALS or any(len(row) == 2 and not is_comment(row) for row in grid.rows[:first]):
         return None
-    times, loads = ([_value(cell_at(row, index)) for row in rows] for index in (0, 1))
+    times, loads = ([rough_value(cell_at(row, index)) for row in rows] for index in (0, 1))
     dated = all(moment(as_text(row[0]), True) or moment(as_text(row[0]), False) for row in rows)
     steps = [after > before for before, after in pairwise(loads) if after != before]
     reverses = sum(one != other for one, other in pairwise(steps)) >= _FEW_REVERSALS or len(rows) > 100
@@ -49,7 +49,7 @@ def titled_spectrum(grid: Grid) -> Grid | None:
     first = _first_row_of(grid, 3)
     titles = [row for row in grid.rows[:first] if not is_comment(row)]
     said = [_LEVELS[word] for row in grid.rows[:first] for cell in row for word in words_of(cell) if word in _LEVELS]
-    is_header = bool(titles) and len(titles[-1]) == 3 and (grid.separator != " " or bool(said))
+    is_header = bool(titles) and len(titles[-1]) - titles[-1].count("") == 3 and (grid.separator != " " or bool(said))
     if not titles or first == len(grid.start) or is_header or not set(said) <= {"max", "min"}:
         return None
     rows = [at for at in range(first, len(grid.rows)) if not _heads_rows(grid, at)]
@@ -98,11 +98,6 @@ def unfolded_matrix(grid: Grid) -> Grid | None:
 def is_unnamed_matrix(grid: Grid) -> bool:
     """Say whether numbers head both the rows and the columns."""
     return any(len(row) > 3 and not is_bare_number(row[0]) and all(map(is_number, row[1:])) for row in grid.start[:5])
-
-
-def _value(cell: Cell) -> float:
-    numeral = parse(cell)
-    return float("nan") if numeral is None else numeral.point or numeral.comma or 0.0
 
 
 def _first_row_of(grid: Grid, width: int) -> int:

@@ -15,7 +15,7 @@ from bayesfcg.io.levels import Floats, level_columns
 from bayesfcg.io.loads import spikes, times
 from bayesfcg.io.loads.files import ASIDES, Form, LoadFile, Quantity, find_form, forms_of, kind_of
 from bayesfcg.io.loads.headers import time_and_load, without_processing
-from bayesfcg.io.numerals import parse
+from bayesfcg.io.numerals import rough_value
 from bayesfcg.io.roles import Roles, line_to_use, no_header
 from bayesfcg.io.unused import Concern, Rules, answer_for_others, counts_rows, looks_like
 from bayesfcg.io.validity import without_invalid
@@ -125,7 +125,7 @@ def _is_counter(header: str, cells: list[Cell]) -> bool:
     """A column that goes up by at most one from row to row only numbers the cycles."""
     if "cycle" not in squash(header) and squash(header) != "n":
         return False
-    values = [numeral.point or numeral.comma or 0.0 if (numeral := parse(cell)) else np.nan for cell in cells]
+    values = list(map(rough_value, cells))
     steps = [after - before for before, after in pairwise(values)]
     return all(0 <= step <= 1 for step in steps) and (any(steps) or values[0] <= 1)
 

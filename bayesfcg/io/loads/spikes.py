@@ -1,5 +1,7 @@
 """What a logger writes that is no load: the mark of a gap, and a spike."""
 
+from dataclasses import dataclass
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -16,9 +18,26 @@ _NINES = [(10**digits - 1) / 10**places for digits in range(3, 10) for places in
 _FULL_SCALE = [limit / 10**places for limit in (32767, 32768, 65535) for places in (0, 1)]  # of 16 bits
 _MARKS = [sign * mark for mark in (*_NINES, *_FULL_SCALE, 999.25, 6999, 7999, 8888) for sign in (1, -1)] + [-99.9]
 _OVERFLOW = 1e9  # in any unit but the pascal; loggers write such numbers as 9.9e37 when out of range
-_SPIKE = 5.0  # times the largest other load; the overloads of tests and of service stay below 3
+_SPIKE = 5.0  # times the largest other load, which is well beyond a usual overload
 _FEWEST = 10  # readings among which one can be told to be a spike
 _RARE = 0.01  # the share of the readings that may be spikes, or else two of them
+
+
+@dataclass(frozen=True)
+class _Readings:
+    """The loads of some columns row by row: in the standard ``unit``, and as they are ``written``."""
+
+    table: ColumnTable
+    loads: Floats
+    written: Floats
+    unit: str
+
+    def named(self, found: Mask) -> str:
+        """The start of a message about some of them."""
+        first, count, width = int(np.argmax(found)), int(found.sum()), len(found) // len(self.table)
+        value = "no value" if np.isnan(self.written[first]) else f"{self.written[first]:.8g}"
+        more = f" and {count - 1:,} more of {len(found):,} readings" if count > 1 else ""
+        return f"{self.table.place(first // width)}: {value}{more}"
 
 
 def screened(table: ColumnTable, columns: list[Column], limits: tuple[str, ...] | None) -> tuple[Floats, list[str]]:
@@ -28,36 +47,42 @@ def screened(table: ColumnTable, columns: list[Column], limits: tuple[str, ...] 
     """
     loads = np.column_stack([table.numbers[column.key] for column in columns]).ravel()
     scales = [column.factor(table.units[column.key]) if column.key in table.units else 1.0 for column in columns]
-    written, unit = loads / np.tile(scales, len(table)), UNITS[columns[0].kind]
-
-    def named(found: Mask) -> str:
-        first, count = int(np.argmax(found)), int(found.sum())
-        value = "no value" if np.isnan(written[first]) else f"{written[first]:.8g}"
-        more = f" and {count - 1:,} more of {len(loads):,} readings" if count > 1 else ""
-        return f"{table.place(first // len(columns))}: {value}{more}"
-
-    warnings, blank = [], np.isnan(loads) & ~np.repeat(table.invalid, len(columns))
-    if limits is not None:
-        low, high = _ends(limits, columns[0])
-        outside = (loads < low) | (loads > high)
-        warnings += [remark("outside-limits", f"{named(outside)} lay outside the limits")] if outside.any() else []
-        gaps, spikes = blank, outside
+    readings = _Readings(table, loads, loads / np.tile(scales, len(table)), UNITS[columns[0].kind])
+    gaps = np.isnan(loads) & ~np.repeat(table.invalid, len(columns))
+    if limits is None:
+        gaps |= _gap_marks(readings.written, loads)
+        kept, warnings = _without_spikes(readings, np.where(gaps, np.nan, loads))
     else:
-        gaps = blank | _gap_marks(written, loads)
-        spikes = _spikes(np.where(gaps, np.nan, loads))
+        kept, warnings = _within(readings, *_ends(limits, columns[0]))
+    if np.isnan(kept).all():
+        raise InputError(f"{table.name}: none of its readings is a load")
     if gaps.any():
         said = "marked a gap in the record, and went unused. The cycles that fell in it are missing"
-        warnings.append(unsupported("gap-in-record", f"{named(gaps)} {said}."))
-    if spikes.any() and limits is None:
-        line = _line(loads[~gaps], unit)
-        said = f"lay over {_SPIKE:g} times as far from zero as any other, and went unused as a spike"
-        warnings.append(unsafe("spike-in-record", f"{named(spikes)} {said}. If it was a real load, write {line}."))
-    if not np.isfinite(loads := np.where(gaps | spikes, np.nan, loads)).any():
-        raise InputError(f"{table.name}: none of its readings is a load")
-    if limits is None and (stuck := _stuck(loads)).any():
-        said = f"had one value, over {_SPIKE:g} times as far from zero as any other, and counted as a load"
+        warnings.append(unsupported("gap-in-record", f"{readings.named(gaps)} {said}."))
+    return kept, warnings
+
+
+def _within(readings: _Readings, low: float, high: float) -> tuple[Floats, list[str]]:
+    """Many readings that lie just outside the limits are real ones."""
+    loads, reach = readings.loads, (high - low) / 2
+    if not (outside := (loads < low) | (loads > high)).any():
+        return loads, []
+    said = f"{readings.named(outside)} lay outside the limits, and went unused"
+    near = np.mean(outside & (loads > low - reach) & (loads < high + reach))
+    warning = unsafe("limits-too-narrow", f"{said}; many lie so near that they look like real loads")
+    return np.where(outside, np.nan, loads), [warning if near > _RARE else remark("outside-limits", said)]
+
+
+def _without_spikes(readings: _Readings, loads: Floats) -> tuple[Floats, list[str]]:
+    warnings, far, unit = [], f"over {_SPIKE:g} times as far from zero as any other", readings.unit
+    if (spikes := _spikes(loads)).any():
+        said = f"lay {far}, and went unused as a spike. If it was a real load, write {_line(loads, unit)}."
+        warnings.append(unsafe("spike-in-record", f"{readings.named(spikes)} {said}"))
+        loads = np.where(spikes, np.nan, loads)
+    if not np.isnan(loads).all() and (stuck := _stuck(loads)).any():
+        said = f"had one value, {far}, and counted as a load"
         advice = f"If it marks a fault, write {_line(loads[~stuck], unit)}; if it is real, write {_line(loads, unit)}."
-        warnings.append(unsafe("mark-in-record", f"{named(stuck)} {said}. {advice}"))
+        warnings.append(unsafe("mark-in-record", f"{readings.named(stuck)} {said}. {advice}"))
     return loads, warnings
 
 
@@ -83,7 +108,7 @@ def _ends(limits: tuple[str, ...], column: Column) -> tuple[float, float]:
 
 def _gap_marks(written: Floats, loads: Floats) -> Mask:
     """A usual mark is a load too where the others come near it, as 999 is among pressures up to 1,000 psi."""
-    usual = np.isin(written.round(6), _MARKS) | (np.abs(loads) > _OVERFLOW)
+    usual = np.isin(written.clip(-1e15, 1e15).round(6), _MARKS) | (np.abs(loads) > _OVERFLOW)
     others = written[~usual & ~np.isnan(written)]
     if not others.size or not np.ptp(others):
         return np.abs(loads) > _OVERFLOW

@@ -107,7 +107,7 @@ def _readings(columns: dict[str, list[Cell]], unit_below: dict[str, Cell]) -> li
 def _counted(header: str, cells: list[Cell], below: str) -> Floats | None:
     """Numbers with a unit, or those by which a computer counts the date."""
     values, faults, _ = resolve(cells, list(map(parse, cells)), Hints())
-    if faults or np.isnan(values).any():
+    if faults or not (np.abs(values) < 1e15).all():
         return None
     words = [word.lower() for word in (*split_brackets(header)[1], *words_of(header)[-1:], below.strip("[]()"))]
     units = [_SECONDS[word] for word in words if word in _SECONDS]
