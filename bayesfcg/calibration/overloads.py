@@ -8,7 +8,7 @@ from bayesfcg.mechanics.experiment import Experiment
 from bayesfcg.records import OVERLOAD, Specimen
 
 _JITTER = 0.01  # a step of just the allowed size is no overload
-_ZONES = 2.0  # the delay is seen to last for up to twice the overload's plastic zone in plane stress, (K / σ_y)² / π
+_ZONES = 2.0  # a margin on the overload's plastic zone in plane stress, (K / σ_y)² / π, at which Wheeler's delay ends
 
 
 def without_delays(

@@ -6,7 +6,7 @@ from bayesfcg.errors import remark, unsafe
 from bayesfcg.io.loads.times import DAY, HOUR, Duration
 from bayesfcg.io.usage import Usage
 
-_AGREEMENT = 1.1  # the factor within which two rates are the same
+AGREEMENT = 1.1  # the factor within which two rates are the same
 
 
 @dataclass(frozen=True)
@@ -35,9 +35,11 @@ class CountedRecord:
         """The duration in words."""
         if self.duration is None:
             return ""
-        units = {"days": 2 * DAY, "hours": 2 * HOUR, "minutes": 120.0, "seconds": 0.0}
-        unit = next(name for name, least in units.items() if self.duration.covered >= 0.999 * least)
-        return f"{self.duration.covered / (units[unit] / 2 or 1):.4g} {unit}"
+        seconds = self.duration.covered
+        for unit, size in (("days", DAY), ("hours", HOUR), ("minutes", 60.0)):
+            if round(seconds / size, 2) >= 2:
+                return f"{seconds / size:.4g} {unit}"
+        return f"{seconds:.4g} seconds"
 
     @property
     def summary(self) -> str:
@@ -60,7 +62,7 @@ class CountedRecord:
             if unit == "day" and self.duration:
                 rests = usage.find("hour") and not self.is_of_the_calendar
                 least = 0.0 if rests else self.cycles * DAY / self.duration.span
-            if (given := usage.find(unit)) and not least / _AGREEMENT <= given <= own * _AGREEMENT:
+            if (given := usage.find(unit)) and not least / AGREEMENT <= given <= own * AGREEMENT:
                 return [self._disagreement(unit, own, given)]
         return []
 

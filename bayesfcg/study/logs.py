@@ -5,10 +5,13 @@ from contextlib import suppress
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from bayesfcg.errors import InputError
+from bayesfcg.errors import InputError, announce, gathered, unsafe
 from bayesfcg.inspection.pod.curves import POD
 from bayesfcg.io.dates import ORDERS
+from bayesfcg.io.grid import listing
+from bayesfcg.io.logs.ages import TwoAgesError
 from bayesfcg.study import tables
+from bayesfcg.study.load_records import AGREEMENT
 from bayesfcg.study.objects import read_value
 from bayesfcg.study.pod import read_pod
 from bayesfcg.study.section import Section
@@ -54,8 +57,24 @@ def _by_usage(section: Section, read: Callable[..., "Findings"]) -> "Findings":
     if section.usage.cycles_per != section.stated_usage.cycles_per:
         with suppress(InputError):
             if (findings := read(usage=section.stated_usage)).histories:
+                announce(_against_the_record(section, read))
                 return findings
     return read(usage=section.usage)
+
+
+def _against_the_record(section: Section, read: Callable[..., "Findings"]) -> list[str]:
+    """A log that has hours beside its cycles shows whether those are the cycles that the record counts."""
+    with gathered(), suppress(InputError):
+        try:
+            read(usage=section.usage)
+        except TwoAgesError as error:
+            said = (
+                f"{section.values['file']}: at the rate of the load's record, {listing(error.headers)} differ by a "
+                f"factor of {error.factor:.3g}. The log's cycles were taken for those that the record counts. If its "
+                "small cycles are noise, give the load a gate."
+            )
+            return [unsafe("usage-disagrees", said)] if error.factor > AGREEMENT else []
+    return []
 
 
 def _read_method(section: Section, fitted: POD | None) -> dict[str, Any]:

@@ -84,6 +84,12 @@ def test_a_log_in_hours_takes_the_rate_and_one_in_cycles_keeps_its_own(study, tm
         assert table.rows[0][2].startswith(shown)
 
 
+@pytest.mark.parametrize(("gate", "warns"), [("", True), (GATE, False)])
+def test_a_log_that_counts_other_cycles_than_the_record(study, tmp_path, gate, warns):
+    (tmp_path / "log.csv").write_text("Part,Hours,Cycles,Result\nA,8766,360,NDF\n")
+    assert codes(study(gate, FLEET)) == ["usage-disagrees"] * warns
+
+
 def test_a_gate_is_the_same_as_taking_the_small_cycles_out():
     def life(load):
         return fcg.Component(fcg.Paris(1e-8, 3), fcg.ConstantGeometry(), load, initial_size=1, critical_size=9).life(64)

@@ -21,6 +21,14 @@ _DATE = Column("date", "text", vocabulary.DATE, required=False, several=True)
 _IN_SERVICE = Column("in_service", "text", vocabulary.IN_SERVICE, required=False, blank=True, several=True)
 
 
+class TwoAgesError(InputError):
+    """Two columns, which have the ``headers``, give ages that differ by a ``factor`` over the whole log."""
+
+    def __init__(self, message: str, headers: Sequence[str] = (), factor: float = 1.0) -> None:
+        super().__init__(message)
+        self.headers, self.factor = headers, factor
+
+
 def columns(usage: Usage) -> list[Column]:
     """The columns from which an age can be had."""
     return [replace(counted_in(usage), required=False, several=True, loose=True), _DATE, _IN_SERVICE]
@@ -89,10 +97,13 @@ def in_cycles(table: ColumnTable, wanted: Sequence[Column], usage: Usage, order:
         return _from_dates(table, usage, order)
     first = table.numbers[keys[0]]
     if any(np.any(np.abs(table.numbers[key] - first) > 1e-9 * first) for key in keys):
-        headers = [table.headers[key] for key in keys]
-        raise InputError(
+        headers, ages = [table.headers[key] for key in keys], np.array([table.numbers[key] for key in keys])
+        totals = np.nansum(np.where(np.isnan(ages).any(axis=0), np.nan, ages), axis=1)
+        raise TwoAgesError(
             f"{table.name}: the columns {listing(headers)} each give the usage, and they come to different cycles; "
-            f"choose one with {line_to_use(wanted, 'cycles', headers[0])}"
+            f"choose one with {line_to_use(wanted, 'cycles', headers[0])}",
+            headers,
+            float(totals.max() / totals.min()) if totals.min() else np.inf,
         )
     if _are_calendar_years(first, table.headers[keys[0]], usage):
         cause = "these look like years of the calendar, not ages; give whole dates, or the years in service"
