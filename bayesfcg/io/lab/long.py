@@ -27,7 +27,7 @@ def read_long(grid: Grid, top: int, wanted: Wanted) -> Reading:
     table, keys = extract(roles), [roles.found[index][0].key for index in roles.places("size")]
     _settle_loads(table, wanted.options.ratio)
     unread = np.isnan([table.numbers[key] for key in keys]) | np.isnan(table.numbers["cycles"])
-    if (blank := unread.all(axis=0)).all():
+    if (blank := np.asarray(unread.all(axis=0))).all():
         empty = "cycles" if np.isfinite([table.numbers[key] for key in keys]).any() else keys[0]
         raise grid.error(top, f"no row has both cycles and a size; see the column {quote(table.headers[empty])}")
     names, assumed = _names(table, blank) if "specimen" in table.text else _one_name(table, blank, keys)

@@ -85,7 +85,7 @@ def _ratios(table: ColumnTable, options: LabOptions) -> Floats:
 def _from_extremes(k_min: Floats, k_max: Floats, given: float | None) -> Floats:
     """The ``given`` ratio stands where the table agrees with it. By ASTM E647, K_min is 0 at any negative ratio."""
     with np.errstate(all="ignore"):
-        ratios = filled_down(np.round(np.where(k_max > 0, k_min / k_max, np.nan), 3))
+        ratios = filled_down(np.where(k_max > 0, k_min / k_max, np.nan).round(3))
     if given is None:
         return ratios
     return np.where((np.abs(ratios - given) < _SAME_RATIO) | ((ratios == 0) & (given < 0)), given, ratios)

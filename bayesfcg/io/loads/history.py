@@ -43,7 +43,8 @@ def read_history(file: LoadFile) -> LoadRecord:
     for row in np.flatnonzero(loads[::2] > loads[1::2]) if len(columns) == 2 else ():
         raise InputError(f"{table.place(row)}: the minimum is above the maximum")
     below = dict(zip(map(as_text, roles.header), roles.grid.rows[roles.top + 1], strict=False))
-    duration, of_times = times.duration(table, ~np.isnan(loads).reshape(len(table), -1).all(axis=1), below)
+    kept = np.asarray(np.isfinite(loads).reshape(len(table), -1).any(axis=1))
+    duration, of_times = times.duration(table, kept, below)
     timed = times.time_headers(table) if duration else []
     others = _answer_for_others(table.having_used(timed), columns)
     announce([*table.warnings, *warnings, *of_times, *others, *_on_pressure(file, table, quantity)], stacklevel=3)
