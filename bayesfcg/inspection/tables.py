@@ -1,6 +1,7 @@
 """Inspection results for many components, from a log."""
 
 import re
+from collections import defaultdict
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TypeVar
@@ -8,7 +9,7 @@ from typing import TypeVar
 from bayesfcg._parameters import Value
 from bayesfcg.engine.terms import Record
 from bayesfcg.errors import InputError, announce, unsafe
-from bayesfcg.inspection.findings import RESTARTS, Inspection, record_of
+from bayesfcg.inspection.findings import RESTARTS, Inspection, check_survivor, record_of
 from bayesfcg.inspection.pod.curves import POD
 from bayesfcg.io.columns import Column, squash
 from bayesfcg.io.grid import listing, quote
@@ -20,6 +21,7 @@ from bayesfcg.io.roles import line_to_ignore, line_to_use, toml
 from bayesfcg.io.sources import Source
 from bayesfcg.io.usage import Usage
 from bayesfcg.mechanics.geometries import Geometry
+from bayesfcg.prediction.component import Component
 
 T = TypeVar("T")
 _LOOKS = ("not-found", "found", "sized")
@@ -92,6 +94,26 @@ class Findings:
             return record_of(self.histories[name])
         except InputError as error:
             raise InputError(f"{self.places[name][-1]}: {error}") from None
+
+    def by_record(self, component: Component, learns: bool) -> tuple[dict[Record, list[str]], dict[str, str]]:
+        """The components that have each distinct record, and the fault of each that has a bad one.
+
+        A part that has failed is evidence in a fleet that ``learns``.
+        """
+        names, faults, sound = defaultdict[Record, list[str]](list), dict(self.faults), set[Inspection]()
+
+        def check(inspection: Inspection) -> None:
+            if inspection not in sound and not (learns and inspection.result == "failed"):
+                check_survivor(inspection, component)
+                sound.add(inspection)
+
+        for name in self.histories:
+            try:
+                self.check(name, check)
+                names[self.record(name)].append(name)
+            except InputError as error:
+                faults[name] = str(error)
+        return names, faults
 
     def check(self, name: str, check: Callable[[Inspection], None]) -> None:
         """Apply a check to each result of a component, and give its error the result's place."""
@@ -208,7 +230,7 @@ class _Methods:
     ) -> "_Methods":
         """Refuse methods that would be taken for one another."""
         known = {squash(name) for given in (pod, sd, bias) if isinstance(given, Mapping) for name in given} - {""}
-        looked = (entry for entry in log.entries if any(one.result in _LOOKS for one in entry.outcomes))
+        looked = (entry for entry in log.entries if entry.has(*_LOOKS))
         used = {squash(entry.method): entry.method for entry in looked if entry.method}
         if known and log.method_header is None:
             advice = f"name it, as in {line_to_use(log.columns, 'method', '...')}"

@@ -43,13 +43,18 @@ def shown_orders(texts: Iterable[str]) -> tuple[dict[bool, str], list[str]]:
     return shown, unclear
 
 
+def on_the_clock(found: re.Match[str]) -> tuple[int, int, float]:
+    """The hours, minutes and seconds of a match whose groups are those and then any "am" or "pm"."""
+    hours, minutes, seconds, half = found.groups()
+    hour = int(hours) % 12 + (12 if half[0] in "pP" else 0) if half else int(hours)
+    return hour, int(minutes), float((seconds or "0").replace(",", "."))
+
+
 def _apart(text: str) -> tuple[str, timedelta | None]:
     """A text without its time of day, and that time. None stands for one that cannot be."""
     if not (clock := _CLOCK.search(text[:100])):
         return text[:100], timedelta()
-    hours, minutes, seconds = int(clock[1]), int(clock[2]), float((clock[3] or "0").replace(",", "."))
-    if clock[4]:
-        hours = hours % 12 + (12 if clock[4][0] in "pP" else 0)
+    hours, minutes, seconds = on_the_clock(clock)
     rest = text[: clock.start()] + " " + _AFTER_CLOCK.sub("", text[clock.end() :])
     possible = hours <= 24 and minutes < 60 and seconds < 61
     return rest, timedelta(hours=hours, minutes=minutes, seconds=seconds) if possible else None

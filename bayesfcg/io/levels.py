@@ -12,6 +12,7 @@ from bayesfcg.io.grid import listing, quote
 from bayesfcg.io.values import ColumnTable
 
 Floats = NDArray[np.float64]
+Quantity = Literal["stress", "force", "pressure"]
 
 RATIO = Column("ratio", "number", vocabulary.RATIO, required=False, fraction=True)
 # Each level as a sum of the maximum and the minimum. Where more than two are given, the first two count.
@@ -20,13 +21,17 @@ _VAGUE = ("range", "mean", "upper", "lower", "alt", "amp")
 _AGREEMENT = 0.03  # of the range: more than a load cell's jitter and a table's rounding
 
 
-def level_columns(quantity: Literal["stress", "force", "pressure"], only_loads: bool = True) -> list[Column]:
+def kind_of(quantity: str) -> Literal["stress", "force"]:
+    """The kind of a quantity's unit, which also begins the keys of its columns."""
+    return "force" if quantity == "force" else "stress"
+
+
+def level_columns(quantity: Quantity, only_loads: bool = True) -> list[Column]:
     """The optional columns ``stress_range``, ``stress_max`` and so on, for pressures too; or those of force.
 
     Only in a table of ``only_loads`` is a bare "Mean" or "Range" one of them.
     """
-    kind: Literal["stress", "force"] = "force" if quantity == "force" else "stress"
-    columns = []
+    kind, columns = kind_of(quantity), []
     for level in _WEIGHTS:
         spellings = [name for own in dict.fromkeys((kind, quantity)) for name in vocabulary.level_headings(level, own)]
         spellings += [name for name in vocabulary.unnamed_level_headings(level) if only_loads or name not in _VAGUE]

@@ -57,9 +57,12 @@ class Roles:
         """The columns that were found under some keys. One that may have `Column.several` has any number."""
         return [index for index, (column, _) in self.found.items() if column.key.rstrip("0123456789 ") in keys]
 
-    def with_blanks(self) -> Self:
-        """The same, with a blank cell allowed in every column."""
-        found = {index: (replace(column, blank=True), heading) for index, (column, heading) in self.found.items()}
+    def with_blanks(self, *keys: str) -> Self:
+        """The same, with a blank cell allowed in the columns of some keys, or else in every column."""
+        found = dict(self.found)
+        for index in self.places(*keys) if keys else self.found:
+            column, heading = found[index]
+            found[index] = replace(column, blank=True), heading
         return replace(self, found=found)
 
 

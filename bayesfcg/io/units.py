@@ -82,6 +82,7 @@ _SYMBOLS = {
     "″": "in",
     " per ": "/",
 }
+_GAUGE = re.compile(r"(?i)^(psi|bar|[km]?pa) ?(?:g|\(g\)|gauge|gage)$")  # above the air's pressure, as loads are
 _QUANTITY = re.compile(r"([+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)\s*(.*)", re.DOTALL)
 
 
@@ -190,9 +191,7 @@ def _terms(unit: str) -> list[tuple[str, float]] | None:
     for symbol, plain in _SYMBOLS.items():
         unit = unit.replace(symbol, plain)
     unit = re.sub(r"(?i)(?:sqrt|√)\s*\(\s*(\w+)\.?\s*\)", r"√\1", unit)
-    unit = re.sub(
-        r"(?i)^(psi|bar|[km]?pa) ?(?:g|\(g\)|gauge|gage)$", r"\1", unit
-    )  # above the air's pressure, as loads are
+    unit = _GAUGE.sub(r"\1", unit)
     unit = re.sub(r"(?i)sqrt", "√", unit)
     unit = re.sub(r"(?i)\bin\.(?![a-z])", "in", unit)
     terms: list[tuple[str, float]] = []

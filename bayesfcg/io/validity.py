@@ -10,9 +10,9 @@ from bayesfcg.io.columns import split_brackets, tidy, words_of
 from bayesfcg.io.grid import Cell, cell_at, listing
 from bayesfcg.io.numerals import is_missing
 from bayesfcg.io.roles import Roles, line_to_ignore
+from bayesfcg.io.vocabulary import ANSWERS
 
 _VERDICTS = re.compile(r"(?P<against>invalid|not valid|non-?valid|ungültig|excluded)(?: \([^()]*\))?|valid|gültig")
-_ANSWERS = dict.fromkeys(vocabulary.YES, True) | dict.fromkeys(vocabulary.NO, False)
 _SOUND = dict.fromkeys(("ok", "pass", "passed", "good"), True) | dict.fromkeys(("nok", "fail", "failed", "bad"), False)
 
 
@@ -62,8 +62,8 @@ def _answers_under(header: Cell) -> dict[str, bool]:
     if not words <= {*vocabulary.ASKS_IF_VALID, *vocabulary.ASKS_IF_INVALID, *vocabulary.BESIDE_VALIDITY}:
         return {}
     if words & set(vocabulary.ASKS_IF_INVALID) or {"not", "valid"} <= words:
-        return {word: not yes for word, yes in _ANSWERS.items()} | {"x": False}
-    return _ANSWERS | _SOUND if words & set(vocabulary.ASKS_IF_VALID) else {}
+        return {word: not yes for word, yes in ANSWERS.items()} | {"x": False}
+    return ANSWERS | _SOUND if words & set(vocabulary.ASKS_IF_VALID) else {}
 
 
 def _is_valid(cell: Cell, answers: dict[str, bool]) -> bool | None:

@@ -27,6 +27,7 @@ CYCLES = _list(
 UNIT_WORDS = _list("unit, units, uom, einheit")
 YES = _list("yes, y, true, t, wahr, ja, 1")
 NO = _list("no, n, false, f, falsch, nein, 0")
+ANSWERS = dict.fromkeys(YES, True) | dict.fromkeys(NO, False)
 
 # Loads. A heading that names no quantity is of the one that its unit has.
 

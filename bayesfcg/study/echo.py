@@ -12,8 +12,9 @@ from typing import cast
 from bayesfcg._parameters import UNITS
 from bayesfcg.errors import InputError, announce, reworded, suggest
 from bayesfcg.io.cells import escape_cell
+from bayesfcg.io.levels import Quantity
 from bayesfcg.io.loads.blocks import read_blocks
-from bayesfcg.io.loads.files import LoadFile, Quantity
+from bayesfcg.io.loads.files import LoadFile
 from bayesfcg.io.loads.history import read_history
 from bayesfcg.io.logs.outcomes import RowResult
 from bayesfcg.io.logs.reader import LogOptions, read_log

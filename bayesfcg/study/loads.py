@@ -6,9 +6,10 @@ from typing import Any, TypeVar
 
 from bayesfcg._kernels import Array
 from bayesfcg.errors import announce, gathered, imprecise
+from bayesfcg.io.levels import kind_of
 from bayesfcg.io.loads import history
 from bayesfcg.io.loads.blocks import read_blocks
-from bayesfcg.io.loads.files import LoadFile, kind_of
+from bayesfcg.io.loads.files import LoadFile
 from bayesfcg.loads import BlockLoad, HistoryLoad, Load, MarkovLoad, Retardation, SwitchingLoad
 from bayesfcg.loads.base import QUANTITIES
 from bayesfcg.loads.spectral import SpectralLoad

@@ -6,8 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from bayesfcg._parameters import UNITS
-from bayesfcg.errors import InputError, announce, gathered
-from bayesfcg.inspection.findings import Inspection, check_survivor
+from bayesfcg.errors import announce, gathered
 from bayesfcg.inspection.planning.policy import Costs
 from bayesfcg.io.bundled import bundled_folder
 from bayesfcg.io.unused import Account
@@ -74,16 +73,10 @@ def input_tables(plan: Plan, asked: InService | None) -> Iterator[Table]:
 
 
 def _bad_records(asked: InService, part: Component) -> list[Table]:
-    """Each part of a fleet that will not be assessed, with the cause. A fleet that learns takes failures too."""
+    """Each part of a fleet that will not be assessed, with the cause."""
     if not asked.fleet:
         return []
-    findings, check = asked.fleet["findings"], Inspection.check_against if asked.fleet["shared"] else check_survivor
-    faults = dict(findings.faults)
-    for name in findings.histories:
-        try:
-            findings.check(name, lambda one: check(one, part))
-        except InputError as error:
-            faults[name] = str(error)
+    _, faults = asked.fleet["findings"].by_record(part, learns=bool(asked.fleet["shared"]))
     rows = [[name, fault] for name, fault in faults.items()]
     return [Table("Bad records", ["component", "cause"], rows, numeric=False)] if rows else []
 

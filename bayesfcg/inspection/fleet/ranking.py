@@ -13,7 +13,7 @@ from bayesfcg._kernels import Array
 from bayesfcg._spread import Executor, spread
 from bayesfcg.engine.terms import Record, curves_of, has_failed
 from bayesfcg.errors import InputError, announce
-from bayesfcg.inspection.findings import Inspection, check_survivor
+from bayesfcg.inspection.findings import Inspection
 from bayesfcg.inspection.fleet.failure_count import dependent_counts, independent_counts
 from bayesfcg.inspection.fleet.forecasts import Forecast, Forecaster, RecordBatch
 from bayesfcg.inspection.fleet.learning import Inference, Learner
@@ -124,7 +124,7 @@ def update_fleet(
     findings = findings.with_detections() if len(shared) else findings
     check_shared(component, shared, (one for history in findings.histories.values() for one in history))
     forecaster = Forecaster(component.light, cycles, horizon, whole_number(samples, "samples", 256), seed, bound_below)
-    names, faults = _by_record(findings, component, learns=bool(len(shared)))
+    names, faults = findings.by_record(component, learns=bool(len(shared)))
     warnings, inference, of_learning = [*component.warnings, *inherited_warnings(component, names)], None, list[str]()
     if len(shared) and names:
         sharing = _sharing(component, shared, names)
@@ -154,7 +154,7 @@ def update_fleet(
 
 def sharing_of(component: Component, findings: Findings, shared: Sequence[str]) -> Sharing:
     """What the parts share in `update_fleet` with these arguments."""
-    return _sharing(component, shared, _by_record(findings.with_detections(), component, learns=True)[0])
+    return _sharing(component, shared, findings.with_detections().by_record(component, learns=True)[0])
 
 
 def _sharing(component: Component, shared: Sequence[str], records: Iterable[Record]) -> Sharing:
@@ -171,29 +171,6 @@ def _check(component: Component, cycles: float | None, horizon: float | None) ->
     check_cycles([cycles or horizon or 0])
     if horizon == 0:
         raise InputError("horizon must be above 0 cycles")
-
-
-def _by_record(
-    findings: Findings, component: Component, learns: bool
-) -> tuple[dict[Record, list[str]], dict[str, str]]:
-    """The components that have each distinct record, and the fault of each that has a bad one.
-
-    A part that has failed is evidence in a fleet that ``learns``.
-    """
-    names, faults, sound = defaultdict[Record, list[str]](list), dict(findings.faults), set[Inspection]()
-
-    def check(inspection: Inspection) -> None:
-        if inspection not in sound and not (learns and inspection.result == "failed"):
-            check_survivor(inspection, component)
-            sound.add(inspection)
-
-    for name in findings.histories:
-        try:
-            findings.check(name, check)
-            names[findings.record(name)].append(name)
-        except InputError as error:
-            faults[name] = str(error)
-    return names, faults
 
 
 def _forecasts(

@@ -76,13 +76,16 @@ def _loads_without_readings(table: ColumnTable, rows: np.ndarray, blank: np.ndar
     """A row with no reading is left out, and the next row's load holds in its place. So the two must be alike."""
     if (ranges := _ranges_of(table)) is None or not blank[rows].any() or blank[rows].all():
         return []
-    peaks = ranges / (1 - np.nan_to_num(table.numbers.get("ratio", 0.0)))
     cycles = table.numbers["cycles"][rows]
     rows = rows[np.argsort(filled_down(cycles), kind="stable")] if np.isfinite(cycles).any() else rows
     read, lost = np.flatnonzero(~blank[rows]), np.flatnonzero(blank[rows])
     lost = lost[(read[0] < lost) & (lost < read[-1])]
     own, following = rows[lost], rows[read[np.searchsorted(read, lost)]]
-    for row in own[peaks[own] > OVERLOAD * peaks[following]]:
+    ratios = table.numbers.get("ratio")
+    peaks, later = (
+        ranges[at] / (1 - (0.0 if ratios is None else np.nan_to_num(ratios[at]))) for at in (own, following)
+    )
+    for row in own[peaks > OVERLOAD * later]:
         cause = "this row has an overload but no valid reading, so the growth that it delayed cannot be told"
         raise InputError(f"{table.place(row)}: {cause}; give it the cycles and the size at which it was applied")
     cause = "this row has no valid reading, so its load was taken to be that of the next, though it differs"

@@ -10,8 +10,8 @@ from bayesfcg.errors import InputError, announce, unsupported
 from bayesfcg.io import vocabulary
 from bayesfcg.io.columns import Column, counted_in
 from bayesfcg.io.grid import Grid, listing, quote
-from bayesfcg.io.levels import RATIO, Floats, ranges_and_ratios
-from bayesfcg.io.loads.files import ASIDES, Form, LoadFile, Quantity, find_form, forms_of, kind_of
+from bayesfcg.io.levels import RATIO, Floats, Quantity, kind_of, ranges_and_ratios
+from bayesfcg.io.loads.files import ASIDES, Form, LoadFile, find_form, forms_of
 from bayesfcg.io.loads.headers import is_unnamed_matrix, titled_spectrum, unfolded_matrix
 from bayesfcg.io.roles import no_header
 from bayesfcg.io.unused import Rules, answer_for_others
@@ -43,8 +43,7 @@ def read_blocks(file: LoadFile, usage: Usage) -> BlockRows:
         raise _no_form(found, forms)
     roles, (quantity, columns) = found
     if roles.places(_HALVES.key):  # a row may have only one of the two counts
-        counts = {at: (replace(roles.found[at][0], blank=True), roles.found[at][1]) for at in roles.places("cycles")}
-        roles = replace(roles, found=roles.found | counts)
+        roles = roles.with_blanks("cycles")
     table, kind = extract(without_invalid(roles)), kind_of(quantity)
     warnings = [*table.warnings, *answer_for_others(table, Rules(columns, {"load": f"{kind}_max"}, _ASIDES))]
     if "from" in table.numbers:
@@ -56,8 +55,8 @@ def read_blocks(file: LoadFile, usage: Usage) -> BlockRows:
         raise InputError(f"{table.name}: a maximum alone gives no range; add the minimum, the mean or the ratio")
     announce([*warnings, *_on_closed(table, closed)], stacklevel=3)
     used = cycles > 0
-    ratios = np.where(ranges > 0, ratios, np.nan if np.isnan(ratios).all() else 0.0)
-    return BlockRows(quantity, ranges[used], None if np.isnan(ratios).all() else ratios[used], cycles[used])
+    given = None if np.isnan(ratios).all() else np.where(ranges > 0, ratios, 0.0)[used]
+    return BlockRows(quantity, ranges[used], given, cycles[used])
 
 
 def _forms(file: LoadFile, quantity: Quantity, usage: Usage) -> list[Form]:

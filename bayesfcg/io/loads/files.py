@@ -2,27 +2,21 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 from bayesfcg.errors import InputError
 from bayesfcg.io.columns import Column
 from bayesfcg.io.grid import Grid, listing
 from bayesfcg.io.header import find_header, one_grid
-from bayesfcg.io.levels import level_columns
+from bayesfcg.io.levels import Quantity, kind_of, level_columns
 from bayesfcg.io.numerals import parse
 from bayesfcg.io.options import Options
 from bayesfcg.io.roles import Roles, assign, named
 from bayesfcg.io.sources import Source, open_source
 from bayesfcg.io.table import roles_in, shows
 
-Quantity = Literal["stress", "force", "pressure"]
 ASIDES = ("t", "block", "block no", "step", "point", "sample", "scan", "level no", "flight", "segment", "event")
 """The headings of harmless columns."""
-
-
-def kind_of(quantity: Quantity) -> Literal["stress", "force"]:
-    """The kind of a quantity's unit, which also begins the keys of its columns."""
-    return "force" if quantity == "force" else "stress"
 
 
 @dataclass(frozen=True)
@@ -77,7 +71,7 @@ def find_form(
     opened = open_source(file.source, file.options.sheet, file.options.encoding)
     grid = one_grid(opened, lambda grid: fits(grid) or rewrite(grid) is not None)
     grid = rewrite(grid) or grid
-    headed = [(form, top) for form in forms if (top := find_header(grid, form.columns)) is not None]
+    headed = ((form, top) for form in forms if (top := find_header(grid, form.columns)) is not None)
     for form, top in headed:
         if _suits(roles := assign(grid, top, form.columns, file.options.ignore), form, forms):
             return roles, form

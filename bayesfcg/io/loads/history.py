@@ -11,9 +11,9 @@ from bayesfcg.io import vocabulary
 from bayesfcg.io.columns import Column, match, split_brackets, squash, words_of
 from bayesfcg.io.grid import Cell, Grid, as_text, listing, quote
 from bayesfcg.io.header import find_header
-from bayesfcg.io.levels import Floats, level_columns
+from bayesfcg.io.levels import Floats, Quantity, kind_of, level_columns
 from bayesfcg.io.loads import spikes, times
-from bayesfcg.io.loads.files import ASIDES, Form, LoadFile, Quantity, find_form, forms_of, kind_of
+from bayesfcg.io.loads.files import ASIDES, Form, LoadFile, find_form, forms_of
 from bayesfcg.io.loads.headers import time_and_load, without_processing
 from bayesfcg.io.numerals import rough_value
 from bayesfcg.io.roles import Roles, line_to_use, no_header

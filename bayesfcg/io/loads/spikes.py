@@ -9,7 +9,7 @@ from bayesfcg._parameters import UNITS
 from bayesfcg.errors import InputError, remark, unsafe, unsupported
 from bayesfcg.io import units
 from bayesfcg.io.columns import Column
-from bayesfcg.io.levels import Floats
+from bayesfcg.io.levels import Floats, kind_of
 from bayesfcg.io.values import ColumnTable
 
 Mask = NDArray[np.bool_]
@@ -100,7 +100,7 @@ def _stuck(loads: Floats) -> Mask:
 
 
 def _ends(limits: tuple[str, ...], column: Column) -> tuple[float, float]:
-    ends = [units.quantity(text, "force" if column.kind == "force" else "stress") for text in limits]
+    ends = [units.quantity(text, kind_of(column.kind)) for text in limits]
     if len(ends) != 2 or ends[0] >= ends[1]:
         raise InputError(f"limits must be the lowest and the highest load that can be real, not {list(limits)}")
     return ends[0], ends[1]

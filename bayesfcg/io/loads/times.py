@@ -9,7 +9,7 @@ import numpy as np
 from bayesfcg.errors import remark, unsafe
 from bayesfcg.io import vocabulary
 from bayesfcg.io.columns import split_brackets, words_of
-from bayesfcg.io.dates import moment, shown_orders
+from bayesfcg.io.dates import moment, on_the_clock, shown_orders
 from bayesfcg.io.grid import Cell, as_text, quote
 from bayesfcg.io.levels import Floats
 from bayesfcg.io.numerals import Hints, is_missing, parse, resolve
@@ -128,8 +128,5 @@ def _moments(texts: list[str]) -> Iterator[Floats]:
 
 def _clock_times(texts: list[str]) -> Floats:
     """Times of day, which start again at midnight, or hours that run on."""
-    times = []
-    for hours, minutes, seconds, half in (found.groups() for found in map(_CLOCK.fullmatch, texts) if found):
-        hour = int(hours) % 12 + (12 if half in "pP" else 0) if half else int(hours)
-        times.append(hour * HOUR + int(minutes) * 60 + float((seconds or "0").replace(",", ".")))
-    return np.array(times) + DAY * np.cumsum(np.diff(times, prepend=times[0]) < -DAY / 2)
+    times = np.array([on_the_clock(found) for found in map(_CLOCK.fullmatch, texts) if found]) @ (HOUR, 60, 1)
+    return times + DAY * np.cumsum(np.diff(times, prepend=times[0]) < -DAY / 2)

@@ -15,6 +15,7 @@ from bayesfcg.io.grid import quote
 from bayesfcg.io.numerals import Hints, is_missing
 from bayesfcg.io.roles import line_to_use, toml
 from bayesfcg.io.values import ColumnTable
+from bayesfcg.io.vocabulary import ANSWERS
 
 _QUESTIONS = (*vocabulary.ASKS_IF_CRACKED, *vocabulary.ASKS_IF_SOUND)
 RESULT = Column("result", "text", (*vocabulary.RESULT, *_QUESTIONS), required=False, blank=True)
@@ -22,7 +23,6 @@ ACTION = Column(
     "action", "text", sum(vocabulary.ASKS_IF_DONE.values(), vocabulary.ACTION), required=False, blank=True, several=True
 )
 _RESTARTS = tuple(vocabulary.ASKS_IF_DONE)
-_ANSWERS = dict.fromkeys(vocabulary.YES, True) | dict.fromkeys(vocabulary.NO, False)
 _JOINS = re.compile(r"(?i),(?!\d)|[;:&+()]|(?<!\d)/| [-–] |\b(?:and|then)\b")
 _SIZE_IN_TEXT = re.compile(r"(?:[<>≤≥]=? ?)?\.?\d[\d.,/ -]*(?:mm|in|inch|inches|cm|mils?|\")(?![a-z])\.?")
 
@@ -159,7 +159,7 @@ class Outcomes:
             return (), ""
         size = _SIZE_IN_TEXT.search(text) if key == "result" else None
         phrases = [phrase.strip() for phrase in _JOINS.split(text.replace(size[0], ";") if size else text)]
-        meanings = [None if squash(p) in _ANSWERS else self._meaning(key, p) for p in phrases if p.strip(" .-–")]
+        meanings = [None if squash(p) in ANSWERS else self._meaning(key, p) for p in phrases if p.strip(" .-–")]
         if None in meanings or not (meanings or size):
             noun = "action" if key in self.actions else "result"
             known = ("none", *_RESTARTS) if key in self.actions else vocabulary.RESULTS
@@ -172,8 +172,8 @@ class Outcomes:
     def _meaning(self, key: str, text: str) -> str | None:
         word, meaning = squash(text), self.wording.meaning(text)
         own = _key(text) in self.wording.own
-        if not own and word in _ANSWERS and re.fullmatch(r"\w+\.?", text):
-            return self._answer(key, _ANSWERS[word])
+        if not own and word in ANSWERS and re.fullmatch(r"\w+\.?", text):
+            return self._answer(key, ANSWERS[word])
         if not own and word in map(squash, vocabulary.NO_ACTION) and (key in self.actions or meaning is None):
             return "none"
         return meaning if key not in self.actions or meaning in (*_RESTARTS, "none") else None
@@ -200,5 +200,5 @@ class Outcomes:
 
     def _answers(self, key: str) -> dict[str, str]:
         """What the column's own words for yes and no mean, if yes is sound."""
-        texts = [text for text in dict.fromkeys(self.table.text[key]) if squash(text) in _ANSWERS]
-        return {text: "not-found" if _ANSWERS[squash(text)] else "found" for text in texts}
+        texts = [text for text in dict.fromkeys(self.table.text[key]) if squash(text) in ANSWERS]
+        return {text: "not-found" if ANSWERS[squash(text)] else "found" for text in texts}

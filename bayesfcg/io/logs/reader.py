@@ -154,11 +154,7 @@ def _concern(
         return Concern("names several methods of inspection", "method")
     numerals = {row: parse(as_text(cells[row]).lstrip("<>≤≥= ")) for row in filled}
     measured = [row for row, numeral in numerals.items() if numeral and (numeral.point or numeral.comma)]
-    if (
-        measured
-        and not is_paperwork(header)
-        and all(one.result != "not-found" for row in measured for one in entries[row].outcomes)
-    ):
+    if measured and not is_paperwork(header) and not any(entries[row].has("not-found") for row in measured):
         key = "sizing_sd" if "size" in table.numbers else "size"
         if key not in table.numbers:
             return Concern("has a number only where a crack was found", key)
