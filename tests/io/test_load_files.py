@@ -64,9 +64,10 @@ def test_what_is_no_history(save, text, column, message):
         read_history(LoadFile(save(text), column=column))
 
 
-def test_a_history_is_no_table_of_blocks(save):
+@pytest.mark.parametrize("counter", ["Cycle", "Count"])
+def test_a_history_is_no_table_of_blocks(save, counter):
     with pytest.raises(InputError, match='kind = "history"'):
-        read_blocks(LoadFile(save("Cycle,Min (MPa),Max (MPa)\n1,20,90\n2,20,140\n3,20,60\n")), fcg.Usage())
+        read_blocks(LoadFile(save(f"{counter},Min (MPa),Max (MPa)\n1,20,90\n2,20,140\n3,20,60\n")), fcg.Usage())
 
 
 def test_trials_in_groups_are_not_pooled_in_silence(save, heard):

@@ -87,6 +87,11 @@ def test_a_number_of_finds_is_not_taken_for_yes_in_silence(save):
     assert Rank.UNSAFE not in ranks(fcg.read_findings, save("N,Count,Cracked\n5,50,0\n5,7,1\n"), pod=POD)
 
 
+def test_the_log_of_one_part_may_have_a_quantity_of_one(save):
+    found = fcg.read_findings(save("N,Result,Qty\n5,NDF,1\n9,NDF,1\n"), pod=POD, component="A")
+    assert {name: len(history) for name, history in found.histories.items()} == {"A": 2}
+
+
 def test_a_count_cannot_exhaust_the_memory(save):
     with pytest.raises(InputError, match="too large"):
         histories("N,Result,Count\n5,NDF,1e12\n", save)

@@ -144,9 +144,11 @@ def _cycles_of_each(table: ColumnTable) -> Floats:
 
 def _check_is_no_history(table: ColumnTable) -> None:
     """Refuse a count that goes up by one in each row, unless its heading is plainly that of a count."""
-    if re.search("(?i)^counts?$|occurrences|repeats|per block|whole|full", header := table.headers["cycles"]):
-        return
+    header = table.headers["cycles"]
     has_ends = sum(key.endswith(("_min", "_max")) for key in table.numbers) == 2 and "from" not in table.numbers
+    is_bare_count = re.fullmatch("(?i)counts?", header) and not has_ends  # beside both ends, it may be a counter
+    if is_bare_count or re.search("(?i)occurrences|repeats|per block|whole|full", header):
+        return
     advice = 'if each row is one cycle, write kind = "history"; ' if has_ends else ""
     cause = f"{quote(header)} goes up by one in each row, so it may number the cycles"
     raise InputError(f"{table.name}: {cause}; {advice}if it does count them, call it 'Occurrences'")

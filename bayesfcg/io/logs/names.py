@@ -42,15 +42,16 @@ class PartNames:
 def of_parts(table: ColumnTable, columns: Sequence[Column], only: str | None) -> PartNames:
     """Name the parts by as few of their columns as tell them all apart. ``only`` is for a table with none.
 
-    If that has a count in each row, each row is of other parts.
+    With a count, each of its rows is of other parts. Counts of 1 leave the log of ``only`` as one part's.
     """
-    only = only or ("group" if COUNT.key in table.numbers else None)
+    grouped = COUNT.key in table.numbers and (only is None or bool((table.numbers[COUNT.key] > 1).any()))
+    only = only or ("group" if grouped else None)
     outright = any(column.key == PART.key and column.header is not None for column in columns)
     labels = [_label(table, key, outright) for key in table.keys_of(PART.key)]
     if not outright:
         labels.sort(key=lambda label: (list(vocabulary.PART_NAMES).index(label.kind), squash(label.header)))
     labels, warnings = _without_row_numbers(table, labels, columns, only)
-    if not labels and COUNT.key in table.numbers:
+    if not labels and grouped:
         return PartNames([f"{table.noun} {position}" for position in table.positions], [], warnings)
     if not labels:
         return PartNames([only or "1"] * len(table), [], warnings)
